@@ -1,0 +1,1 @@
+"""Run equity indices from their rule books."""

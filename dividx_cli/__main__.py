@@ -1,0 +1,3 @@
+from dividx_cli.cli.app import main
+
+main()

@@ -1,0 +1,89 @@
+"""Builds the `dividx` command from the modules in `cli.commands`."""
+
+import functools
+import importlib
+import inspect
+import os
+import pkgutil
+import sys
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Annotated, Any
+
+import typer
+
+from dividx_cli.cli import commands, console, options
+from dividx_cli.errors import DividxError
+from dividx_cli.store.options import ReadOptions
+from dividx_cli.version import __version__
+
+PANELS = ("Reviews", "Levels", "Definitions", "Data", "Analysis")
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"dividx {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Run equity indices from their rule books.
+
+    Try: dividx rebalance --index epac --asof 2025-02-21
+    """
+
+
+def _with_shared_behaviour(command: Callable[..., None]) -> Callable[..., None]:
+    """Add `--quiet`, the file-reading flags if it takes `reading`, and clean failures."""
+    own = dict(inspect.signature(command).parameters)
+    reads_files = own.pop("reading", None) is not None
+    shared = {**(options.READING if reads_files else {}), "quiet": options.Quiet}
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        console.set_quiet(bool(arguments.pop("quiet")))
+        if reads_files:
+            stated = {field.name: arguments.pop(field.name) for field in fields(ReadOptions)}
+            arguments["reading"] = ReadOptions(**stated)
+        try:
+            command(**arguments)
+        except DividxError as error:
+            console.error(str(error))
+            raise typer.Exit(error.exit_code) from None
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [parameter.replace(kind=keyword) for parameter in own.values()]
+    for name, annotation in shared.items():
+        default = False if name == "quiet" else None
+        parameters.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _register() -> None:
+    names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
+    modules = {name: importlib.import_module(f"{commands.__name__}.{name}") for name in names}
+    for name in sorted(names, key=lambda name: PANELS.index(modules[name].PANEL)):
+        register = app.command(name.rstrip("_"), rich_help_panel=modules[name].PANEL)
+        register(_with_shared_behaviour(modules[name].command))
+
+
+_register()
+
+
+def main() -> None:
+    # Our matrices are small: extra BLAS threads only cost start-up time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # cron's locale may be plain ASCII
+    app(prog_name="dividx")

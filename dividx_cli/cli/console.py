@@ -1,0 +1,102 @@
+"""Results go to stdout; warnings, errors and progress go to stderr."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TextIO
+
+from dividx_cli.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from rich.console import Console, RenderableType
+    from rich.table import Table
+
+_LOG_WIDTH = 160
+_quiet = False
+
+
+def set_quiet(quiet: bool) -> None:
+    global _quiet
+    _quiet = quiet
+
+
+def show(*parts: "RenderableType", even_if_quiet: bool = False) -> None:
+    """Print a result. Strings are plain text, never markup: they may hold users' words."""
+    if even_if_quiet or not _quiet:
+        console = _console(sys.stdout)
+        for part in parts:
+            console.print(part, soft_wrap=isinstance(part, str))
+
+
+def show_json(result: object, even_if_quiet: bool = False) -> None:
+    if even_if_quiet or not _quiet:
+        sys.stdout.write(json.dumps(result, indent=2, default=str, allow_nan=False) + "\n")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    if not _quiet:
+        for warning in dict.fromkeys(warnings):
+            _label("warning", "yellow", warning)
+
+
+def error(message: str) -> None:
+    _label("error", "bold red", message)
+
+
+def table(title: str, *headers: str) -> "Table":
+    """A table in the house style. A header that starts with '>' is right-aligned."""
+    from rich import box
+    from rich.table import Table
+
+    made = Table(
+        title=title or None,
+        title_justify="left",
+        title_style="bold",
+        header_style="dim",
+        show_header=any(header.strip(">") for header in headers),
+        box=box.SIMPLE_HEAD,
+        show_edge=False,
+        pad_edge=False,
+        min_width=len(title),
+    )
+    for header in headers:
+        right = header.startswith(">")
+        made.add_column(header.lstrip(">"), justify="right" if right else "left", overflow="fold")
+    return made
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """A progress bar that appears on first use, and only on a terminal."""
+    if _quiet or not sys.stderr.isatty():
+        yield silent
+        return
+    from rich.progress import Progress as Bar
+
+    bar = Bar(console=_console(sys.stderr), transient=True)
+    task = bar.add_task("", total=1.0)
+
+    def advance(doing: str, fraction: float) -> None:
+        bar.start()
+        bar.update(task, description=doing, completed=fraction)
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def _label(label: str, style: str, message: str) -> None:
+    from rich.text import Text
+
+    _console(sys.stderr).print(Text.assemble((f"{label}: ", style), message), soft_wrap=True)
+
+
+def _console(stream: TextIO) -> "Console":
+    from rich.console import Console
+
+    width = None if stream.isatty() or "COLUMNS" in os.environ else _LOG_WIDTH
+    return Console(file=stream, width=width, markup=False, highlight=False, emoji=False)

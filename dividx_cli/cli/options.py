@@ -1,0 +1,75 @@
+"""Flags that several commands share."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from dividx_cli.store.options import DateOrder, DecimalMark
+
+
+def _parse_day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"'{text}' is not a date. Write it as 2025-02-21.") from None
+
+
+def day_option(flag: str, help: str) -> Any:
+    return typer.Option(flag, parser=_parse_day, metavar="DATE", help=help, show_default=False)
+
+
+def _path_option(flag: str, metavar: str, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, show_default=False)
+
+
+INDEX_HELP = "An index id, a published ticker, or the path of a YAML definition."
+_CURRENT_HELP = "Current members: an earlier pro-forma, or any file with ids or tickers."
+_SET_HELP = "Change one key of the definition, such as selection.count=50."
+_REVIEW_HELP = "Take the next review of this kind. By default, the next of any kind."
+_RELAX_HELP = "Caps that may be loosened if they cannot be met, in order: stock,sector."
+_FILES = "When a file is ambiguous"
+
+Index = Annotated[str, typer.Option("--index", metavar="ID", help=INDEX_HELP)]
+Asof = Annotated[date, day_option("--asof", "The last day whose data may be read.")]
+RulesAsof = Annotated[
+    date | None, day_option("--rules-asof", "Use the rules in force on this day throughout.")
+]
+Data = Annotated[
+    Path | None,
+    _path_option("--data", "DIR", "The data store. Default: $DIVIDX_DATA, then the sample."),
+]
+Snapshot = Annotated[
+    Path | None, _path_option("--snapshot", "FILE", "A snapshot to use in place of a store.")
+]
+Current = Annotated[list[Path] | None, _path_option("--current", "FILE", _CURRENT_HELP)]
+Overrides = Annotated[
+    Path | None,
+    _path_option("--overrides", "FILE", "Committee decisions. Default: the store's table."),
+]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where results are written.")]
+Settings = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help=_SET_HELP)]
+ReviewKind = Annotated[
+    Literal["reconstitution", "reweighting", "capping"] | None,
+    typer.Option("--review", help=_REVIEW_HELP),
+]
+Relax = Annotated[str | None, typer.Option("--relax", metavar="CAPS", help=_RELAX_HELP)]
+Format = Annotated[Literal["table", "json"], typer.Option("--format", help="How to print.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print nothing on success.")]
+
+# Added by `cli.app` to every command that has a parameter `reading: ReadOptions`.
+READING: dict[str, object] = {
+    "date_order": Annotated[
+        DateOrder | None, typer.Option(help="How to read 03/04/2025.", rich_help_panel=_FILES)
+    ],
+    "decimal": Annotated[
+        DecimalMark | None, typer.Option(help="The decimal mark.", rich_help_panel=_FILES)
+    ],
+    "encoding": Annotated[
+        str | None, typer.Option(help="A code page, such as cp1252.", rich_help_panel=_FILES)
+    ],
+    "sheet": Annotated[
+        str | None, typer.Option(help="The sheet of a workbook.", rich_help_panel=_FILES)
+    ],
+}

@@ -1,0 +1,1 @@
+"""Index definitions: the typed model, YAML loading, inheritance and dated rule changes."""

@@ -1,0 +1,1 @@
+"""One review from end to end: snapshot, selection, weights, pro-forma."""

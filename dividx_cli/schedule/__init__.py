@@ -1,0 +1,1 @@
+"""Business-day calendars and the dates of each review."""

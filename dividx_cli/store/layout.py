@@ -1,0 +1,40 @@
+"""Where a store keeps each table."""
+
+from pathlib import Path
+
+from dividx_cli.errors import bad_input
+from dividx_cli.store.reader import SUFFIXES
+
+
+def table_files(root: Path, name: str) -> list[Path]:
+    """The file, or the Parquet parts, that hold a table. Empty if the store lacks it."""
+    places = [
+        root / f"{name}{suffix}" for suffix in SUFFIXES if (root / f"{name}{suffix}").is_file()
+    ]
+    parts = _parts(root / name)
+    if len(places) + bool(parts) > 1:
+        found = [place.name for place in places] + [f"{name}/"] * bool(parts)
+        raise bad_input(
+            " and ".join(found), f"each holds the table '{name}'", "Keep only one of them."
+        )
+    return places or parts
+
+
+def table_names(root: Path) -> list[str]:
+    """The names of all tables in a store, the user's own included."""
+    names = set()
+    for entry in root.iterdir():
+        if entry.name.startswith((".", "_", "~")):
+            continue
+        name, dot, suffix = entry.name.partition(".")
+        if (entry.is_file() and dot + suffix in SUFFIXES) or (not dot and _parts(entry)):
+            names.add(name)
+    return sorted(names)
+
+
+def _parts(folder: Path) -> list[Path]:
+    return sorted(
+        part
+        for part in folder.rglob("*.parquet")
+        if not any(step.startswith((".", "_")) for step in part.relative_to(folder).parts)
+    )

@@ -1,0 +1,57 @@
+"""The vocabulary in which input tables are described."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+Kind = Literal["text", "date", "number", "integer", "boolean", "country", "currency", "gics"]
+Bound = Literal["positive", "non_negative", "fraction"]
+
+_DTYPES: dict[Kind, pl.DataType] = {
+    "date": pl.Date(),
+    "number": pl.Float64(),
+    "integer": pl.Int64(),
+    "boolean": pl.Boolean(),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. A required column must be there and have a value in every row."""
+
+    name: str
+    kind: Kind = "text"
+    required: bool = False
+    bound: Bound | None = None
+    choices: tuple[str, ...] = ()
+
+    @property
+    def dtype(self) -> pl.DataType:
+        return _DTYPES.get(self.kind, pl.String())
+
+
+@dataclass(frozen=True)
+class Table:
+    """One table. `dated_by` is the column that says from when a row may be read."""
+
+    name: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...]
+    dated_by: str | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def schema(self) -> dict[str, pl.DataType]:
+        return {column.name: column.dtype for column in self.columns}
+
+    def complete(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The frame with an empty column for each one that it lacks."""
+        return frame.with_columns(
+            pl.lit(None, column.dtype).alias(column.name)
+            for column in self.columns
+            if column.name not in frame.columns
+        )

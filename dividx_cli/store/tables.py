@@ -1,0 +1,279 @@
+"""Every table that the product reads. `docs/data.md` explains the columns."""
+
+from dividx_cli.store.schema import Column, Table
+
+SECURITY_ID = Column("security_id", required=True)
+DATE = Column("date", "date", required=True)
+START = Column("start", "date")
+END = Column("end", "date")
+
+# In the order in which actions of one day are applied.
+ACTION_TYPES = (
+    "split",
+    "consolidation",
+    "stock_dividend",
+    "return_of_capital",
+    "distribution",
+    "spin_off",
+    "rights",
+    "stock_dividend_then_rights",
+    "rights_then_stock_dividend",
+    "stock_dividend_and_rights",
+    "tender",
+    "share_change",
+    "ipo",
+    "reclassification",
+    "suspension",
+    "merger",
+    "delisting",
+    "bankruptcy",
+)
+DELETIONS = ("merger", "delisting", "bankruptcy")
+DECISIONS = ("exclude", "keep", "delete", "move_date", "closure", "inherit_history")
+
+ATTRIBUTES = (
+    SECURITY_ID,
+    Column("country", "country", required=True),
+    Column("currency", "currency", required=True),
+    Column("name"),
+    Column("ticker"),
+    Column("company_id"),
+    Column("issuer_id"),
+    Column("designated", "boolean"),
+    Column("listing_country", "country"),
+    Column("exchange"),
+    Column("gics", "gics"),
+    Column("security_type", choices=("common", "preferred", "reit", "income_trust")),
+    Column("share_class"),
+    Column("board"),
+    Column("listed_on", "date"),
+)
+
+SECURITIES = Table(
+    "securities",
+    (*ATTRIBUTES, Column("valid_from", "date")),
+    key=("security_id", "valid_from"),
+    dated_by="valid_from",
+)
+UNIVERSES = Table(
+    "universes",
+    (Column("universe", required=True), SECURITY_ID, START, END),
+    key=("universe", "security_id", "start"),
+    dated_by="start",
+)
+MEMBERS = Table(
+    "members",
+    (Column("index", required=True), SECURITY_ID, START, END),
+    key=("index", "security_id", "start"),
+    dated_by="start",
+)
+PRICES = Table(
+    "prices",
+    (
+        DATE,
+        SECURITY_ID,
+        Column("close", "number", required=True, bound="positive"),
+        Column("volume", "number", bound="non_negative"),
+    ),
+    key=("security_id", "date"),
+    dated_by="date",
+)
+SHARES = Table(
+    "shares",
+    (
+        DATE,
+        SECURITY_ID,
+        Column("shares", "number", required=True, bound="positive"),
+        Column("iwf", "number", bound="fraction"),
+        Column("foreign_iwf", "number", bound="fraction"),
+    ),
+    key=("security_id", "date"),
+    dated_by="date",
+)
+DIVIDENDS = Table(
+    "dividends",
+    (
+        SECURITY_ID,
+        Column("ex_date", "date", required=True),
+        Column("amount", "number", required=True, bound="non_negative"),
+        Column("currency", "currency"),
+        Column("type", choices=("regular", "special", "variable")),
+        Column("announced_on", "date"),
+        Column("year", "integer"),
+    ),
+    key=("security_id", "ex_date", "type"),
+    dated_by="ex_date",
+)
+INDICATED_DIVIDENDS = Table(
+    "indicated_dividends",
+    (DATE, SECURITY_ID, Column("iad", "number", required=True, bound="non_negative")),
+    key=("security_id", "date"),
+    dated_by="date",
+)
+FUNDAMENTALS = Table(
+    "fundamentals",
+    (
+        SECURITY_ID,
+        Column("period_end", "date", required=True),
+        Column("months", "integer", required=True, choices=("3", "6", "12")),
+        Column("available_on", "date"),
+        Column("currency", "currency"),
+        Column("eps", "number"),
+        Column("net_income", "number"),
+        Column("equity", "number"),
+        Column("total_debt", "number"),
+        Column("operating_cash_flow", "number"),
+        Column("capex", "number"),
+    ),
+    key=("security_id", "months", "period_end", "available_on"),
+    dated_by="period_end",
+)
+FX = Table(
+    "fx",
+    (
+        DATE,
+        Column("currency", "currency", required=True),
+        Column("per_usd", "number", required=True, bound="positive"),
+        Column("forward_1m", "number", bound="positive"),
+        Column("fixing", choices=("london", "sydney")),
+    ),
+    key=("currency", "date", "fixing"),
+    dated_by="date",
+)
+ACTIONS = Table(
+    "actions",
+    (
+        Column("ex_date", "date", required=True),
+        SECURITY_ID,
+        Column("type", required=True, choices=ACTION_TYPES),
+        Column("a", "number", bound="positive"),
+        Column("b", "number", bound="positive"),
+        Column("c", "number", bound="positive"),
+        Column("price", "number", bound="non_negative"),
+        Column("amount", "number", bound="non_negative"),
+        Column("other_id"),
+    ),
+    key=("security_id", "ex_date", "type", "other_id"),
+    dated_by="ex_date",
+)
+WITHHOLDING = Table(
+    "withholding",
+    (
+        Column("country", "country", required=True),
+        Column("rate", "number", required=True, bound="fraction"),
+        START,
+    ),
+    key=("country", "start"),
+    dated_by="start",
+)
+MARKETS = Table(
+    "markets",
+    (
+        Column("country", "country", required=True),
+        Column("market", choices=("developed", "emerging", "other")),
+        Column("region"),
+        START,
+    ),
+    key=("country", "start"),
+    dated_by="start",
+)
+OVERRIDES = Table(
+    "overrides",
+    (
+        DATE,
+        Column("decision", required=True, choices=DECISIONS),
+        Column("index"),
+        Column("security_id"),
+        END,
+        Column("price", "number", bound="non_negative"),
+        Column("other_id"),
+        Column("ratio", "number", bound="positive"),
+        Column("day", "date"),
+        Column("new_day", "date"),
+        Column("note"),
+    ),
+    key=("date", "decision", "index", "security_id", "day"),
+    dated_by="date",
+)
+
+STORE_TABLES = {
+    table.name: table
+    for table in (
+        SECURITIES,
+        UNIVERSES,
+        MEMBERS,
+        PRICES,
+        SHARES,
+        DIVIDENDS,
+        INDICATED_DIVIDENDS,
+        FUNDAMENTALS,
+        FX,
+        ACTIONS,
+        WITHHOLDING,
+        MARKETS,
+        OVERRIDES,
+    )
+}
+
+
+def further_table(name: str) -> Table:
+    """A user's own table: keyed by security and, if it has one, by date."""
+    return Table(name, (SECURITY_ID, Column("date", "date")), ("security_id", "date"), "date")
+
+
+def _numbers(*names: str) -> list[Column]:
+    return [Column(name, "number") for name in names]
+
+
+def _amounts(*names: str) -> list[Column]:
+    return [Column(name, "number", bound="non_negative") for name in names]
+
+
+def _prices(*names: str) -> list[Column]:
+    return [Column(name, "number", bound="positive") for name in names]
+
+
+SNAPSHOT = Table(
+    "snapshot",
+    (
+        *ATTRIBUTES,
+        *map(Column, ("universes", "member_of", "market", "region", "iad_source")),
+        *map(Column, ("inferred_specials", "moved_payments")),
+        *_prices("price", "per_usd", "pricing_price", "pricing_per_usd"),
+        *_amounts("iad", "fmc_usd", "tmc_usd", "foreign_fmc_usd", "volatility_3y"),
+        *_amounts("pricing_fmc_usd", "pricing_tmc_usd", "pricing_foreign_fmc_usd"),
+        *_amounts("advt_3m_usd", "mdvt_3m_usd", "mdvt_6m_usd", "adv_3m_shares"),
+        *_amounts(*(f"dps_{k}" for k in range(5)), "current_index_shares"),
+        *_numbers(*(f"eps_{k}" for k in range(5)), "country_coverage"),
+        *_numbers("free_cash_flow", "total_debt", "net_income", "equity"),
+        Column("dividend_years", "integer", bound="non_negative"),
+        Column("listed_years", "integer", bound="non_negative"),
+        *(Column(name, "date") for name in ("price_date", "report_date", "shares_date")),
+        *(Column(name, "date") for name in ("deleted_on", "suspended_on")),
+        *(Column(name, "date") for name in ("reference_date", "fundamental_date", "pricing_date")),
+    ),
+    key=("security_id",),
+)
+
+# `--current`: a pro-forma, a fund's holdings, or any list of ids or tickers.
+CURRENT = Table(
+    "current",
+    (
+        *map(Column, ("index", "security_id", "ticker", "sleeve")),
+        *_amounts("index_shares", "weight"),
+        Column("effective_date", "date"),
+        Column("shares_date", "date"),
+    ),
+    key=("index", "security_id", "ticker"),
+)
+
+# `levels --holdings`: each date lists a whole basket.
+BASKETS = Table(
+    "holdings",
+    (
+        Column("effective_date", "date", required=True),
+        SECURITY_ID,
+        *_amounts("index_shares", "weight"),
+    ),
+    key=("effective_date", "security_id"),
+)

@@ -1,0 +1,1 @@
+"""Target weights and the caps on them."""
