@@ -1,0 +1,43 @@
+extends: quality-dividend
+name: Dow Jones Taiwan High Quality Dividend 30 Index
+rule_book: dividend-indices-2025
+tickers: [DJTWD3TT, DJTWD3UT]
+base: {date: 2008-03-20, value: 100}
+currencies: [USD, TWD]
+fx_fixing: sydney
+
+universe:
+  parent: global_bmi
+  where:
+    taiwan: country = 'TW'
+
+screens:
+  dividend_history: {measure: dividend_years, at_least: 5}
+  size: {measure: fmc_usd, at_least: 10bn TWD}
+  liquidity: {measure: advt_3m_usd, at_least: 30m TWD}
+  pays_dividend: {measure: iad, above: 0}
+
+cuts:
+  top_half: {measure: iad_yield, top: 50%}
+
+selection:
+  count: 30
+  passes: [{members_within: 50}, non_members]
+
+weighting:
+  caps: {stock: 10%}
+
+schedule:
+  calendar: XTAI
+  reconstitution:
+    months: [4]
+    close: last business day
+    reference: last business day of previous month
+    fundamentals: null
+    pricing: 7 business days before close
+    proforma: 5 business days before close
+  reweighting:
+    months: [1, 7, 10]
+    close: last business day
+    pricing: 7 business days before close
+    proforma: 5 business days before close

@@ -1,0 +1,40 @@
+extends: select-dividend
+name: Dow Jones U.S. Select Dividend Index
+rule_book: dividend-indices-2025
+tickers: [DJDVP, DJDVY, DJDVN, DJDVPE, DJDVEY, DJDVEN, DJDVPA, DJDVAY, DJDVAN,
+          DJDVPC, DJDVCY, DJDVCN, DJDVPH, DJDVHY, DJDVHN,
+          DJDVPEH, DJDVYEH, DJDVNEH, DJDVPAH, DJDVYAH, DJDVNAH,
+          DJDVPCH, DJDVYCH, DJDVNCH, DJDVPHH, DJDVYHH, DJDVNHH]
+base: {date: 1991-12-31, value: 100}
+currencies: [USD, EUR, AUD, CNH, HKD, GBP]
+hedged: [EUR, AUD, CNH, HKD]
+
+universe:
+  parent: dj_us
+
+screens:
+  dividend_growth: {measure: dps_0, at_least: dps_average_5y, members: exempt}
+  coverage: {measure: coverage, at_least: 167%, members: exempt}
+  dividend_history: {measure: dividend_years, at_least: 5}
+  earnings: {measure: eps_0, at_least: 0, members: exempt}
+  size: {measure: fmc_usd, at_least: 3bn USD, members: 2bn USD}
+  liquidity: {measure: adv_3m_shares, at_least: 200k, members: 100k}
+  pays_dividend: {measure: iad, above: 0}
+
+selection:
+  count: 100
+  passes: [{members_within: 200}, non_members]
+
+weighting:
+  by: iad_yield
+  caps:
+    stock: {max: 10%, times_fmc_weight: 5}
+    sector: 30%
+
+schedule:
+  calendar: XNYS
+  capping:
+    months: [6, 9, 12]
+    close: third friday
+    pricing: wednesday before first friday
+    proforma: first friday

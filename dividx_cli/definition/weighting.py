@@ -1,0 +1,97 @@
+"""The part of a definition that says how much of each constituent is held."""
+
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import PositiveFloat, model_validator
+
+from dividx_cli.definition.fields import Cap, Formula, Model, Name, exactly_one
+from dividx_cli.errors import did_you_mean
+
+
+class StockCap(Model):
+    """The lower of the two applies. A plain share is short for `max`."""
+
+    shorthand: ClassVar[str] = "max"
+
+    max: Cap | None = None
+    times_fmc_weight: PositiveFloat | None = None
+    """A multiple of the stock's FMC weight among the constituents."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand(cls, written: Any) -> Any:
+        return {"max": written} if isinstance(written, str | int | float) else written
+
+
+class GroupCap(Model):
+    """A cap on each value of `by`, or on all stocks together for which `where` is true."""
+
+    by: Formula | None = None
+    where: Formula | None = None
+    max: Cap
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        exactly_one(self, "by", "where")
+        return self
+
+
+class Concentration(Model):
+    """Weights above `above` may add up to at most `total`."""
+
+    above: Cap
+    total: Cap
+    method: Literal["optimal", "stepwise"] = "optimal"
+    """The exact optimum, or cutting the smallest of the large weights one at a time."""
+
+
+class Caps(Model):
+    stock: StockCap = StockCap.model_construct()
+    sector: Cap | None = None
+    country: Cap | None = None
+    groups: dict[Name, GroupCap] = {}
+    concentration: Concentration | None = None
+    per: Name | None = None
+    """Apply the stock and concentration caps to each value of this column, such as issuer_id."""
+    relax: list[str] = []
+    """Caps that may be loosened, in this order, when they cannot all be met."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        own = {"stock", "stock_multiple", "sector", "country", "concentration"}
+        if taken := own & self.groups.keys():
+            raise ValueError(f"a group cannot be called {taken.pop()}")
+        for name in self.relax:
+            if name not in (known := own | self.groups.keys()):
+                hint = did_you_mean(name, known)
+                raise ValueError(
+                    f"relax names no cap '{name}'. {hint}Use {', '.join(sorted(known))}"
+                )
+        return self
+
+    @property
+    def all_groups(self) -> dict[str, GroupCap]:
+        named = {"sector": self.sector, "country": self.country}
+        return {n: GroupCap(by=n, max=cap) for n, cap in named.items() if cap} | self.groups
+
+
+class Weighting(Model):
+    by: Formula
+    """Weights are proportional to this. `equal` gives equal weights."""
+    prices_of: Literal["reference", "pricing"] = "reference"
+    """The date whose market values the formula and the caps read."""
+    caps: Caps = Caps.model_construct()
+
+    @property
+    def formula(self) -> str:
+        return "1" if self.by == "equal" else self.by
+
+
+class Sleeve(Model):
+    """One index inside a composite."""
+
+    index: str
+    region: Formula
+    """The sleeve's share is that of these securities in the FMC of all the regions."""
+    weight_by: Formula | None = None
+    """Weight its members by this, under its own caps, and not by its own formula."""

@@ -1,0 +1,153 @@
+"""The reviews of an index, each on the schedule in force at its time."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+
+from dividx_cli.definition.loader import Definition
+from dividx_cli.definition.model import Rules
+from dividx_cli.definition.timing import REVIEW_KINDS, ReviewKind, ReviewTiming
+from dividx_cli.errors import bad_input
+from dividx_cli.schedule.calendars import Calendar, add_months
+from dividx_cli.schedule.rules import resolve
+
+# A year, and room for one skipped review.
+_SEARCH = timedelta(800)
+
+
+@dataclass(frozen=True)
+class ReviewDates:
+    kind: ReviewKind
+    reference: date
+    fundamentals: date
+    iad: date
+    pricing: date
+    proforma: date
+    close: date
+    effective: date
+
+    def until(self, asof: date) -> "ReviewDates":
+        """The days whose data is read when nothing after `asof` may be."""
+        return replace(
+            self,
+            reference=min(self.reference, asof),
+            fundamentals=min(self.fundamentals, asof),
+            iad=min(self.iad, asof),
+            pricing=min(self.pricing, asof),
+            proforma=min(self.proforma, asof),
+        )
+
+    def named(self) -> dict[str, date]:
+        """The dates under the names that output files use."""
+        return {
+            "fundamental_date": self.fundamentals,
+            "reference_date": self.reference,
+            "pricing_date": self.pricing,
+            "proforma_date": self.proforma,
+            "final_close": self.close,
+            "effective_date": self.effective,
+        }
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """A definition's schedule, with the closures and moves that a committee has added."""
+
+    definition: Definition
+    closures: frozenset[date] = frozenset()
+    moves: Mapping[date, date] = field(default_factory=dict)
+
+    def calendar(self, day: date = date.max) -> Calendar:
+        schedule = self.definition.rules(day).schedule
+        return Calendar(schedule.calendar, {*schedule.closures, *self.closures})
+
+    def reviews(self, first: date, last: date) -> list[ReviewDates]:
+        """Every review whose final close is from `first` to `last`, in order."""
+        return [
+            review
+            for edition in self.definition.editions(first, last)
+            for review in self._under_one_edition(edition.first, edition.last)
+        ]
+
+    def next_review(self, asof: date, kind: ReviewKind | None = None) -> ReviewDates:
+        """The first review whose final close is on or after `asof`."""
+        for edition in self.definition.editions(asof, asof + _SEARCH):
+            for review in self._under_one_edition(edition.first, edition.last):
+                if kind in (None, review.kind):
+                    return review
+        fix = "`dividx calendar` lists its reviews."
+        raise bad_input(self.definition.id, f"has no {kind or 'review'} after {asof}", fix)
+
+    def last_reconstitution(self, day: date) -> ReviewDates:
+        """The latest reconstitution whose final close is on or before `day`."""
+        for edition in reversed(list(self.definition.editions(day - _SEARCH, day))):
+            for review in reversed(list(self._under_one_edition(edition.first, edition.last))):
+                if review.kind == "reconstitution":
+                    return review
+        raise bad_input(self.definition.id, f"has no reconstitution before {day}")
+
+    def freezes(self, first: date, last: date) -> list[tuple[date, date]]:
+        """The first and last day of each span in which the daily cap check rests."""
+        spans = []
+        for month in _months(first, last):
+            check = self.definition.rules(month.replace(day=28)).maintenance.daily_cap_check
+            if check and check.freeze and month.month in check.freeze.months:
+                calendar = self.calendar(month)
+                start = calendar.shift(resolve(check.freeze.after, month, calendar), 1)
+                spans.append((start, resolve(check.freeze.until, month, Calendar())))
+        return [(start, end) for start, end in spans if start <= last and end >= first]
+
+    def _under_one_edition(self, first: date, last: date) -> Iterator[ReviewDates]:
+        rules, calendar = self.definition.rules(first), self.calendar(first)
+        for month in _months(first, last):
+            for kind in REVIEW_KINDS:
+                timing: ReviewTiming | None = getattr(rules.schedule, kind)
+                if timing and month.month in timing.months and f"{month:%Y-%m}" not in timing.skip:
+                    review = self._dates(rules, kind, month, calendar)
+                    if first <= review.close <= last:
+                        yield review
+                    break
+
+    def _dates(
+        self, rules: Rules, kind: ReviewKind, month: date, calendar: Calendar
+    ) -> ReviewDates:
+        timing: ReviewTiming = getattr(rules.schedule, kind)
+        moves = {**rules.schedule.moves, **self.moves}
+
+        def day(rule: str, close: date | None) -> date:
+            scheduled = resolve(rule, month, calendar, close)
+            return calendar.on_or_before(moves.get(scheduled, scheduled))
+
+        close = day(timing.close, None)
+        if (effective := calendar.shift(close, 1)) in moves:
+            close = calendar.shift(moves[effective], -1)
+        pricing = day(timing.pricing, close)
+        reference = day(timing.reference, close) if timing.reference else pricing
+        review = ReviewDates(
+            kind,
+            reference,
+            fundamentals=day(timing.fundamentals, close) if timing.fundamentals else reference,
+            iad=day(timing.iad, close) if timing.iad else reference,
+            pricing=pricing,
+            proforma=day(timing.proforma, close) if timing.proforma else pricing,
+            close=close,
+            effective=calendar.shift(close, 1),
+        )
+        if max(review.fundamentals, review.iad, pricing, review.proforma) > close or (
+            reference > pricing
+        ):
+            raise bad_input(
+                f"{rules.id}: schedule.{kind}",
+                f"the dates of {month:%B %Y} are out of order: reference {reference}, "
+                f"pricing {pricing}, pro-forma {review.proforma}, final close {close}",
+                "No date may follow the close, and pricing may not precede the reference date.",
+            )
+        return review
+
+
+def _months(first: date, last: date) -> Iterator[date]:
+    """The first day of each month of a span and its neighbours, from which a date may move in."""
+    month, end = add_months(first.replace(day=1), -1), add_months(last.replace(day=1), 1)
+    while month <= end:
+        yield month
+        month = add_months(month, 1)
