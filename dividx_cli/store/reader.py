@@ -1,15 +1,27 @@
-"""The one way in for a user's table, whatever the file's format."""
+"""The one way in for a user's table, whatever the file's format. See `docs/files.md`."""
 
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
 
-from dividx_cli.errors import Problems, bad_input
+from dividx_cli.errors import bad_input
+from dividx_cli.store.files import containers
+from dividx_cli.store.files.columns import conform
+from dividx_cli.store.files.delimited import read_delimited
+from dividx_cli.store.files.grid import Grid
+from dividx_cli.store.files.headers import known_keys
+from dividx_cli.store.files.parquet import conform_lazily
+from dividx_cli.store.files.sheet import Sheet, from_frame, from_grid
 from dividx_cli.store.options import DETECT, ReadOptions
 from dividx_cli.store.schema import Table
 
 # How the name of a store table's file may end.
-SUFFIXES: tuple[str, ...] = (".parquet", ".csv")
+SUFFIXES: tuple[str, ...] = (
+    *(".parquet", ".csv", ".tsv", ".xlsx", ".zip"),
+    *(".csv.gz", ".tsv.gz", ".csv.zip", ".tsv.zip", ".parquet.gz"),
+)
 
 
 def scan_table(path: Path, table: Table, options: ReadOptions = DETECT) -> pl.LazyFrame:
@@ -19,29 +31,49 @@ def scan_table(path: Path, table: Table, options: ReadOptions = DETECT) -> pl.La
     is scanned lazily, so that filters reach the file. Values are not checked against their
     bounds or keys here: `validation.validate` does that.
     """
-    try:
-        if path.suffix == ".parquet":
-            frame = pl.scan_parquet(path, glob=False, hive_partitioning=False)
-        else:
-            text = {column.name: pl.String for column in table.columns if column.dtype == pl.String}
-            frame = pl.read_csv(
-                path, schema_overrides=text, infer_schema_length=None, try_parse_dates=True
-            ).lazy()
-        schema = frame.collect_schema()
-    except (OSError, pl.exceptions.PolarsError) as error:
-        raise bad_input(path.name, f"cannot be read: {error}") from error
-    problems = Problems()
-    for column in table.columns:
-        if column.required and column.name not in schema:
-            problems.add(path.name, f"has no column '{column.name}'", "Add the column.")
-    problems.raise_if_any()
-    return frame.with_columns(
-        pl.col(name).cast(dtype)
-        for name, dtype in table.schema.items()
-        if name in schema and schema[name] != dtype
-    )
+    if containers.is_parquet(path):
+        with _parquet_errors(path):
+            scan = conform_lazily(_scan(path), table, path.name)
+        if scan is not None:
+            return scan
+    return conform(read_sheet(path, known_keys(table), options), table, options).lazy()
 
 
 def read_table(path: Path, table: Table, options: ReadOptions = DETECT) -> pl.DataFrame:
     """`scan_table`, collected."""
-    return scan_table(path, table, options).collect()
+    scan = scan_table(path, table, options)
+    with _parquet_errors(path):
+        return scan.collect()
+
+
+def read_sheet(path: Path, known: Collection[str], options: ReadOptions = DETECT) -> Sheet:
+    """The table in a file, under the file's own headers. `known` header keys help to find it."""
+    found = read_cells(path, known, options)
+    return from_grid(found, known) if isinstance(found, Grid) else found
+
+
+def read_cells(path: Path, known: Collection[str], options: ReadOptions) -> Grid | Sheet:
+    """Every cell of a text file or workbook, or the columns of a Parquet file."""
+    content = None if containers.is_parquet(path) else containers.load(path)
+    if content is None or content.format == "parquet":
+        with _parquet_errors(path):
+            frame = pl.read_parquet(content.data) if content else _scan(path).collect()
+        return from_frame(frame, path.name)
+    if content.format == "workbook":
+        from dividx_cli.store.files.workbook import read_workbook
+
+        return read_workbook(content.data, path.name, known, options.sheet)
+    return read_delimited(content.data, path.name, known, options.encoding)
+
+
+def _scan(path: Path) -> pl.LazyFrame:
+    return pl.scan_parquet(path, glob=False, hive_partitioning=False)
+
+
+@contextmanager
+def _parquet_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, pl.exceptions.PolarsError) as error:
+        cause = f"cannot be read as Parquet: {str(error).splitlines()[0]}"
+        raise bad_input(path.name, cause, "Write or copy the file again.") from error
