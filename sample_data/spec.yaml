@@ -12,7 +12,7 @@ returns:
   growth: 0.04     # of prices, earnings and dividends per share
   buybacks: 0.025  # shares retired, which keeps market values from running away
   # Each factor wanders from day to day and is pulled back only over years.
-  market: {volatility: 0.12, half_life_years: 3}
+  market: {volatility: 0.11, half_life_years: 1.5}
   country: {volatility: 0.08, half_life_years: 2}
   sector: {volatility: 0.08, half_life_years: 2}
   stock: {volatility: 0.21, half_life_years: 6}
@@ -22,7 +22,7 @@ returns:
 # Shares of all companies.
 companies:
   value_spread: 1.15  # standard deviation of log market value within a market
-  yield_spread: 0.36
+  yield_spread: 0.3
   non_payers: 0.11
   monthly_payers: 0.01
   variable_payers: 0.02
@@ -63,7 +63,7 @@ sectors:
   "25": {weight: 10, yield_tilt: 0.9, industries: ["25102010", "25201030", "25301020", "25301040"]}
   "30": {weight: 7, yield_tilt: 1.0, industries: ["30201020", "30202030", "30203010", "30301010"]}
   "35": {weight: 7, yield_tilt: 0.75, industries: ["35101010", "35201010", "35202010"]}
-  "40": {weight: 19, yield_tilt: 1.45, industries: ["40101010", "40101015", "40203010", "40301020"]}
+  "40": {weight: 22, yield_tilt: 1.5, industries: ["40101010", "40101015", "40203010", "40301020"]}
   "45": {weight: 10, yield_tilt: 0.75, industries: ["45103010", "45202030", "45203015", "45301020"]}
   "50": {weight: 5, yield_tilt: 1.1, industries: ["50101020", "50102010", "50202010"]}
   "55": {weight: 6, yield_tilt: 1.25, industries: ["55101010", "55102010", "55103010"]}
@@ -175,7 +175,7 @@ markets:
   LU: {weight: 5, listings: [{exchange: XLUX, currency: EUR}]}
   IL: {weight: 30, value: 2.5, listings: [{exchange: XTAE, currency: ILA}]}
   CN:
-    {weight: 440, value: 3, dividend_yield: 0.044, withholding: 0.09, reports: [3, 6],
+    {weight: 440, value: 3, dividend_yield: 0.038, withholding: 0.09, reports: [3, 6],
      numeric_tickers: true,
      listings: [{exchange: XHKG, country: HK, currency: HKD, share_class: H, weight: 12,
                  reports_in: CNY},
@@ -226,8 +226,8 @@ universes:
   japan_500: {countries: [JP], largest: 0.94}
   dj_islamic_world: {except_sectors: ["40"], max_debt_to_equity: 0.8, largest: 0.95}
 
-# Giant, high-yield payers that never cut, fail or merge. They make the weight caps bind.
-giants:
+# Payers that never cut, fail or merge. Their size or their yield makes the weight caps bind.
+anchors:
   - {country: US, sector: "35", value: 380, dividend_yield: 0.048}
   - {country: US, sector: "10", value: 340, dividend_yield: 0.052}
   - {country: US, sector: "30", value: 300, dividend_yield: 0.048}
@@ -253,9 +253,16 @@ giants:
   - {country: BR, sector: "15", value: 170, dividend_yield: 0.105}
   - {country: ZA, sector: "50", value: 160, dividend_yield: 0.1}
   - {country: SA, sector: "55", value: 240, dividend_yield: 0.095}
+  - {country: HK, sector: "60", value: 4, dividend_yield: 0.19}
+  - {country: HK, sector: "20", value: 3, dividend_yield: 0.18}
+  - {country: SG, sector: "20", value: 3, dividend_yield: 0.18}
+  - {country: KR, sector: "15", value: 3, dividend_yield: 0.18}
+  - {country: KR, sector: "30", value: 2, dividend_yield: 0.19}
+  - {country: TW, sector: "20", value: 4, dividend_yield: 0.19}
+  - {country: TW, sector: "25", value: 3, dividend_yield: 0.19}
 
-# The giants and story companies of these countries, `count` of them by size, gain this much over
-# some weeks and then give it back slowly. That trips the daily and quarterly cap checks.
+# The `count` anchors of these countries that lead by value, or by yield, gain this much over some
+# weeks and then give it back slowly. That trips the daily and quarterly cap checks.
 rallies:
   - {start: 2024-06-26, weeks: 5, gain: 0.5, count: 6, countries: [US]}
   - {start: 2025-06-25, weeks: 5, gain: 0.5, count: 6, countries: [US]}
@@ -263,13 +270,17 @@ rallies:
   - {start: 2025-07-02, weeks: 6, gain: 0.55, count: 7, countries: [GB, CH, FR, AU, HK, SG]}
   - {start: 2024-07-10, weeks: 6, gain: 0.55, count: 6, countries: [CN, TW, BR, SA]}
   - {start: 2025-07-09, weeks: 6, gain: 0.55, count: 6, countries: [CN, TW, BR, SA]}
+  - {start: 2024-05-22, weeks: 5, gain: 0.4, count: 7, countries: [HK, SG, KR, TW],
+     by: dividend_yield}
+  - {start: 2025-05-21, weeks: 5, gain: 0.4, count: 7, countries: [HK, SG, KR, TW],
+     by: dividend_yield}
   - {start: 2024-07-17, weeks: 5, gain: 0.4, count: 1, countries: [CA]}
   - {start: 2025-07-16, weeks: 5, gain: 0.4, count: 1, countries: [CA]}
 
 # In each country named, one large steady payer with a high yield lives through these events, so
 # that index members meet every kind. 2024-03-18 and 2025-03-24 are effective dates, and the two
 # weeks before each lie between pricing and taking effect.
-story_company: {value: 14, yield_tilt: 2.2}
+story_company: {value: 14, yield_tilt: 2.4}
 stories:
   - countries: [US, GB, HK, CN, JP]
     events:

@@ -9,10 +9,18 @@ from dividx_cli.sample.days import as_dates
 from dividx_cli.sample.draws import Draws, Floats, Ints, significant
 from dividx_cli.sample.events import OFFERS
 from dividx_cli.sample.prices import EventCloses
+from dividx_cli.sample.spec import EventKind
 from dividx_cli.sample.world import World
-from dividx_cli.store.tables import ACTION_TYPES
 
 _TYPES = {"reverse_split": "split", "rights_out_of_the_money": "rights"}
+_SHOWN_ELSEWHERE: tuple[EventKind, ...] = (
+    "special_dividend",
+    "dividend_cut",
+    "dividend_suspension",
+    "halt",
+    "reclassification",
+    "leaves_parents",
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +68,7 @@ def actions_table(world: World, terms: Terms) -> pl.DataFrame:
             "other_id": world.ids(other),
         }
     )
-    return frame.filter(pl.col("type").is_in(ACTION_TYPES)).fill_nan(None)
+    return frame.filter(~events.of(*_SHOWN_ELSEWHERE)).fill_nan(None)
 
 
 def _acquirers(world: World, draws: Draws, targets: Ints, days: Ints) -> list[int]:

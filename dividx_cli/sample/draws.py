@@ -48,10 +48,12 @@ class Draws:
     def pick(self, count: int, weights: Sequence[float]) -> Ints:
         """Positions in `weights`, each as likely as its weight."""
         bounds = np.cumsum(weights)
-        return np.searchsorted(bounds, self.uniform(count) * bounds[-1])
+        picked: Ints = np.searchsorted(bounds, self.uniform(count) * bounds[-1])
+        return picked
 
     def waiting_days(self, count: int, yearly_rate: float) -> Ints:
-        return np.rint(-log(1 - self.uniform(count)) * 365 / yearly_rate).astype(np.int64)
+        years = -log(1 - self.uniform(count)) / yearly_rate
+        return np.asarray(np.rint(365 * years), dtype=np.int64)
 
 
 def normal_quantiles(count: int) -> Floats:
@@ -72,7 +74,8 @@ def exp(x: ArrayLike) -> Floats:
 
 
 def log(x: ArrayLike) -> Floats:
-    return np.round(np.log(np.asarray(x, dtype=np.float64)), 6)
+    """Rounded, so that the last bit cannot show."""
+    return np.asarray(np.round(np.log(x), 6), dtype=np.float64)
 
 
 def significant(x: Floats, digits: int) -> Floats:

@@ -34,7 +34,8 @@ class Rates:
     def usual(self, currencies: Sequence[str]) -> Floats:
         """Long-run units per US dollar, minor units included."""
         rows, units = self._locate(currencies)
-        return self._usual[rows] * units
+        usual: Floats = self._usual[rows] * units
+        return usual
 
     def spot(self, currencies: Sequence[str], line: Ints, day: Ints) -> Floats:
         """Units per US dollar on each day, of the currency that each line has in `currencies`."""

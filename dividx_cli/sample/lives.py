@@ -6,7 +6,7 @@ import numpy as np
 
 from dividx_cli.sample.days import NEVER, Days, day_number
 from dividx_cli.sample.draws import Draws, exp, normal_quantiles
-from dividx_cli.sample.spec import EventKind, Giant, Spec, Story
+from dividx_cli.sample.spec import Anchor, EventKind, Spec, Story
 
 DELETIONS: tuple[EventKind, ...] = ("merger", "delisting", "bankruptcy")
 QUIET_DAYS = 30  # no event comes this close to the start or end of a stock's prices
@@ -22,7 +22,7 @@ class Life:
     born: int
     dies: int = NEVER  # the first day without a price, before any holiday moves it
     fate: EventKind | None = None
-    giant: Giant | None = None
+    anchor: Anchor | None = None
     story: Story | None = None
     parent: int | None = None  # of a spin-off
     first_line: int | None = None  # of the same company
@@ -30,7 +30,7 @@ class Life:
 
     @property
     def blue_chip(self) -> bool:
-        return self.giant is not None or self.story is not None
+        return self.anchor is not None or self.story is not None
 
     @property
     def ordinary(self) -> bool:
@@ -71,7 +71,7 @@ def _first_lives(
 ) -> list[Life]:
     market = spec.markets[country]
     old = days.origin - 3650
-    cast = [Life(country, g.value, old, giant=g) for g in spec.giants if g.country == country]
+    cast = [Life(country, g.value, old, anchor=g) for g in spec.anchors if g.country == country]
     stories = [story for story in spec.stories if country in story.countries]
     sizes = (spec.story_company.value * draws.lognormal(len(stories), 0.3)).tolist()
     cast += [Life(country, size, old, story=s) for size, s in zip(sizes, stories, strict=True)]

@@ -47,11 +47,12 @@ def draw_paths(spec: Spec, days: Days, stocks: Stocks) -> Paths:
         volatility=scale * np.where(calm, returns.blue_chip.volatility, returns.stock.volatility),
     )
 
-    def factor(kind: Factor, rows: int) -> Floats:
-        return wander(draws, (rows, steps), kind, steps_a_year=4)
+    def factor(name: str, rows: int) -> Floats:
+        stream = Draws(spec.seed, f"{name} factor")
+        return wander(stream, (rows, steps), getattr(returns, name), steps_a_year=4)
 
-    own = factor(returns.stock, count) * scale[:, None]
-    own[calm] = factor(returns.blue_chip, int(calm.sum()))
+    own = factor("stock", count) * scale[:, None]
+    own[calm] = factor("blue_chip", int(calm.sum()))
     own = own[stocks.company]
     earned = own.copy()
     for step in range(1, steps):
@@ -60,9 +61,9 @@ def draw_paths(spec: Spec, days: Days, stocks: Stocks) -> Paths:
     earned[calm] = 0
 
     trend = returns.growth * (np.arange(steps) - steps + 1) / 4
-    log_price = trend + own + exposures.beta[:, None] * factor(returns.market, 1)
-    log_price += factor(returns.country, len(spec.markets))[exposures.country]
-    log_price += factor(returns.sector, len(spec.sectors))[exposures.sector]
+    log_price = trend + own + exposures.beta[:, None] * factor("market", 1)
+    log_price += factor("country", len(spec.markets))[exposures.country]
+    log_price += factor("sector", len(spec.sectors))[exposures.sector]
     return Paths(exposures, log_price, exp(trend + earned))
 
 

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from dividx_cli.sample.days import day_number, weekdays
 from dividx_cli.sample.draws import Draws, Flags, Floats, Ints, exp, log
 from dividx_cli.sample.events import SPLITS
+from dividx_cli.sample.spec import Rally
 from dividx_cli.sample.timeline import Timeline
 from dividx_cli.sample.world import World
 
@@ -85,6 +86,7 @@ class _Model:
         self.steps = Timeline(events.line, events.day, events.price_factor, compound=True)
         self.splits = events.splits()
         self.log_price = world.paths.log_price + _recoveries(world)
+        self.rallies = [(rally, _leaders(world, rally)) for rally in world.spec.rallies]
         activity = Draws(world.spec.seed, "turnover").lognormal(len(stocks), 0.55)
         turnover = world.spec.returns.daily_turnover * np.where(stocks.blue_chip, 1.0, activity)
         self.usual_volume = turnover * stocks.shares * stocks.iwf
@@ -136,15 +138,10 @@ class _Model:
         return walk
 
     def _rally(self, close: Floats, row: Ints, days: Ints) -> None:
-        stocks = self.world.stocks
-        for rally in self.world.spec.rallies:
+        for rally, lines in self.rallies:
             elapsed, length = days - day_number(rally.start), 7 * rally.weeks
             height = np.minimum(elapsed / length, 1 - (elapsed - length) / _RALLY_FADE_DAYS)
-            if height.max() > 0:
-                able = np.flatnonzero(stocks.blue_chip & np.isin(stocks.country, rally.countries))
-                largest = sorted(able, key=lambda line: -stocks.lives[line].value)[: rally.count]
-                rows = row[np.array(largest, dtype=np.int64)]
-                close[rows[rows >= 0]] *= 1 + rally.gain * np.maximum(height, 0)
+            close[row[lines]] *= 1 + rally.gain * np.maximum(height, 0)
 
     def _traded(self, lines: Ints, row: Ints, days: Ints) -> Flags:
         stocks, events = self.world.stocks, self.world.events
@@ -156,6 +153,15 @@ class _Model:
             since = days - events.day[halt]
             traded[row[events.line[halt]]] &= (since < 0) | (since >= _HALT_DAYS)
         return traded
+
+
+def _leaders(world: World, rally: Rally) -> Ints:
+    ranked = sorted(
+        (-getattr(life.anchor, rally.by), line)
+        for line, life in enumerate(world.stocks.lives)
+        if life.anchor and life.country in rally.countries
+    )
+    return np.array([line for _, line in ranked[: rally.count]], dtype=np.int64)
 
 
 def _recoveries(world: World) -> Floats:

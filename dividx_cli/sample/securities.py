@@ -88,8 +88,8 @@ def _tickers(world: World) -> list[str]:
     tickers = []
     for line, life in enumerate(world.stocks.lives):
         number = (line + 1) * _SCRAMBLE
-        if life.giant and life.giant.ticker:
-            tickers.append(life.giant.ticker)
+        if life.anchor and life.anchor.ticker:
+            tickers.append(life.anchor.ticker)
         elif world.spec.markets[life.country].id_prefix:
             tickers.append(str(world.stocks.ids[line]))
         elif world.spec.markets[life.country].numeric_tickers:

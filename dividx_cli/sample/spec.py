@@ -121,7 +121,7 @@ class Universe(_Section):
     max_debt_to_equity: float | None = None
 
 
-class Giant(_Section):
+class Anchor(_Section):
     country: str
     sector: str
     value: float
@@ -136,6 +136,7 @@ class Rally(_Section):
     gain: float
     count: int
     countries: list[str]
+    by: Literal["value", "dividend_yield"] = "value"
 
 
 class StoryCompany(_Section):
@@ -165,7 +166,7 @@ class Spec(_Section):
     markets: dict[str, Market]
     holidays: dict[str, str]
     universes: dict[str, Universe]
-    giants: list[Giant]
+    anchors: list[Anchor]
     rallies: list[Rally]
     story_company: StoryCompany
     stories: list[Story]

@@ -68,9 +68,9 @@ def draw_stocks(spec: Spec, days: Days, lives: list[Life]) -> Stocks:
     tilt *= exp(spec.companies.yield_spread * richness)
     dividend_yield = usual_yield * np.where(blue_chip, spec.story_company.yield_tilt, tilt)
     for line, life in enumerate(lives):
-        if life.giant:
-            dividend_yield[line] = life.giant.dividend_yield
-            price[line] = life.giant.share_price or price[line]
+        if life.anchor:
+            dividend_yield[line] = life.anchor.dividend_yield
+            price[line] = life.anchor.share_price or price[line]
     payout = np.clip(0.44 + 0.05 * richness + 0.11 * draws.normal(count), 0.15, 0.95)
     payout[np.array([code.startswith(REIT_PREFIXES) for code in gics])] = 0.9
     debt = 0.6 * draws.lognormal(count, 0.8) * ~draws.chance(count, spec.companies.without_debt)
@@ -130,7 +130,7 @@ def _industries(spec: Spec, draws: Draws, lives: list[Life], country: Texts) -> 
         sector[here] = codes[draws.pick(len(here), weights)]
     gics = []
     for line, choice in enumerate(draws.integers(len(lives), 0, 60).tolist()):
-        role = lives[line].giant or lives[line].story
+        role = lives[line].anchor or lives[line].story
         if role and role.sector:
             sector[line] = role.sector
         industries = spec.sectors[sector[line]].industries
