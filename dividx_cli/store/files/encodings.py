@@ -13,12 +13,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950"]
+# GB2312 and EUC-KR rather than their supersets GBK and cp949, which decode almost anything.
+_CODE_PAGES = [*(f"cp{page}" for page in range(1250, 1255)), "cp932", "gb2312", "euc_kr", "cp950"]
 _WESTERN = frozenset("ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜßàáâãäåæçèéêëìíîïñòóôõöøùúûü")
 _SIGNS = frozenset("\xa0€£¥©®™°§µ–—‘’“”…·")  # noqa: RUF001
 _SAMPLE_BYTES = 2**20
 # Detection from fewer bytes than this outside ASCII is a toss-up.
-_LEAST_EVIDENCE = 60
+_LEAST_EVIDENCE = 40
 _FLAG = "Pass its code page, such as --encoding cp1252, or save it as UTF-8."
 
 

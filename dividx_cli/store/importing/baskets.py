@@ -32,7 +32,11 @@ _EXCHANGES = {
 }
 _LISTED_IN = {
     **dict.fromkeys(("XNAS", "XNGS", "XNMS", "XNCM", "XNYS", "XASE", "ARCX", "BATS"), "US"),
-    "XTSE": "CA", "XLON": "GB", "XTKS": "JP", "XHKG": "HK", "XTAI": "TW",
+    "XTSE": "CA",
+    "XLON": "GB",
+    "XTKS": "JP",
+    "XHKG": "HK",
+    "XTAI": "TW",
 }
 
 

@@ -28,6 +28,10 @@ class Merged:
 def collapse(rows: pl.DataFrame, table: Table, source: str) -> pl.DataFrame:
     """One row per key. Rows that repeat or complete each other become one."""
     key = _key(rows, table)
+    if table.name == "dividends" and "type" in rows:
+        untyped = pl.col("type").is_null()
+        mixed = (untyped.any() & ~untyped.all()).over("security_id", "ex_date")
+        _refuse_untyped_among_several(rows.filter(mixed), source)
     if not duplicate_problems(rows, table, source):
         return rows
     values = [name for name in rows.columns if name not in key]
@@ -118,12 +122,7 @@ def _same_payments(
     untyped = [types.list.first().is_null() for types in (old, fresh)]
     mixed = sides[0].join(sides[1], on=day).filter(untyped[0] != untyped[1])
     several = mixed.filter((old.list.len() > 1) | (fresh.list.len() > 1))
-    if several.height:
-        shown = some(
-            f"{i} on {ex_date}" for i, ex_date in several.sort(day).select(day).iter_rows()
-        )
-        cause = f"a dividend with no type may be one of several of its day, or their sum: {shown}"
-        raise bad_input(f"table '{table.name}'", cause, "Give it a type, or leave it out.")
+    _refuse_untyped_among_several(several, f"table '{table.name}'")
     known = mixed.select(*day, known=pl.coalesce(old.list.first(), fresh.list.first()))
     typed = [
         side.join(known, on=day, how="left", maintain_order="left")
@@ -132,3 +131,10 @@ def _same_payments(
         for side in (stored, new)
     ]
     return typed[0], typed[1]
+
+
+def _refuse_untyped_among_several(rows: pl.DataFrame, source: str) -> None:
+    if days := sorted(set(rows["security_id", "ex_date"].iter_rows())):
+        shown = some(f"{security_id} on {day}" for security_id, day in days)
+        cause = f"a dividend with no type may be one of several of its day, or their sum: {shown}"
+        raise bad_input(source, cause, "Give it a type, or leave it out.")

@@ -6,6 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from dividx_cli.errors import InputError, bad_input, some
+from dividx_cli.store.files.grid import Row
 from dividx_cli.store.files.headers import header_key, known_keys
 from dividx_cli.store.files.sheet import Sheet
 from dividx_cli.store.files.synonyms import OTHER_IDS
@@ -45,6 +46,8 @@ _BASES = (
 
 def recognises(sheet: Sheet, request: ImportRequest) -> bool:
     keys = set(map(header_key, sheet.headers))
+    if "close" in keys and _row_of_tickers(sheet):
+        return True
     if request.table == "prices":
         anonymous = not keys & _IDS and "security_id" not in request.columns
         history = {"open", "high", "low"} <= keys or ({"date", "close"} <= keys and anonymous)
@@ -104,10 +107,7 @@ def _respelled(sheet: Sheet) -> Sheet:
 
 def _by_ticker(sheet: Sheet, request: ImportRequest) -> list[Sheet]:
     """The sheet with ids, split up if `yfinance.download` put tickers side by side."""
-    first = [column[0] for column in sheet.columns] if len(sheet.rows) else [""]
-    above = next((row for row in sheet.titles if row[0] == "Ticker" and all(row[1:])), None)
-    below = first[0] in ("Ticker", None) and all(re.search("[A-Z]", str(t)) for t in first[1:])
-    tickers = first if below and all(first[1:]) else above
+    tickers = _row_of_tickers(sheet)
     if tickers is None:
         named = set(map(header_key, sheet.headers)) & _IDS
         if named or "security_id" in request.columns | request.values:
@@ -124,6 +124,21 @@ def _by_ticker(sheet: Sheet, request: ImportRequest) -> list[Sheet]:
         part = replace(sheet, headers=headers, columns=[sheet.columns[i] for i in (0, *own)])
         parts.append(part.with_column("security_id", str(ticker)))
     return parts
+
+
+def _row_of_tickers(sheet: Sheet) -> Row | None:
+    """The second header row of `yfinance.download`, which is below the fields or above them."""
+    rows = [row for row in sheet.titles if row[0] == "Ticker"]
+    if len(sheet.rows) and all(column.dtype == pl.String for column in sheet.columns):
+        rows.append(tuple(column[0] for column in sheet.columns))
+    for label, *tickers in rows:
+        if (
+            label in ("Ticker", None)
+            and tickers
+            and all(re.search("[A-Z]", t or "") for t in tickers)
+        ):
+            return label, *tickers
+    return None
 
 
 def _ticker_in_name(file_name: str) -> str:
