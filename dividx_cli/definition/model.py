@@ -59,6 +59,8 @@ class Rules(Model):
     name: str
     rule_book: str | None = None
     tickers: list[str] = []
+    history_from: date | None = None
+    """The day from which `history` is complete. Earlier reviews say that they may be wrong."""
     members_of: str | None = None
     """Take current members from this index's rows, and not from this definition's own id."""
     base: Base | None = None

@@ -81,6 +81,8 @@ class Weighting(Model):
     prices_of: Literal["reference", "pricing"] = "reference"
     """The date whose market values the formula and the caps read."""
     caps: Caps = Caps.model_construct()
+    basket_value: Literal["notional", "fmc"] = "notional"
+    """What the index shares are worth on the pricing date: 1bn USD, or the constituents' FMC."""
 
     @property
     def formula(self) -> str:

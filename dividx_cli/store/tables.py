@@ -238,7 +238,7 @@ SNAPSHOT = Table(
     (
         *ATTRIBUTES,
         *map(Column, ("universes", "member_of", "market", "region", "iad_source")),
-        *map(Column, ("inferred_specials", "moved_payments")),
+        *map(Column, ("inferred_specials", "moved_payments", "index")),
         *_prices("price", "per_usd", "pricing_price", "pricing_per_usd"),
         *_amounts("iad", "fmc_usd", "tmc_usd", "foreign_fmc_usd", "volatility_3y"),
         *_amounts("pricing_fmc_usd", "pricing_tmc_usd", "pricing_foreign_fmc_usd"),
@@ -246,6 +246,7 @@ SNAPSHOT = Table(
         *_amounts(*(f"dps_{k}" for k in range(5)), "current_index_shares"),
         *_numbers(*(f"eps_{k}" for k in range(5)), "country_coverage"),
         *_numbers("free_cash_flow", "total_debt", "net_income", "equity"),
+        Column("invented", "boolean"),
         Column("dividend_years", "integer", bound="non_negative"),
         Column("listed_years", "integer", bound="non_negative"),
         *(Column(name, "date") for name in ("price_date", "report_date", "shares_date")),

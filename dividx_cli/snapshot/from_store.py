@@ -1,0 +1,238 @@
+"""Computes a snapshot from a store's raw tables.
+
+1. Read and check the tables behind the columns that the rules need.
+2. Narrow the securities to those whose attributes admit them, the members, and their peers.
+3. Compute each needed group of measures for that scope alone.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, dates, day_number, flags, floats, ints
+from dividx_cli.errors import Problems, did_you_mean
+from dividx_cli.schedule.calendars import month_end
+from dividx_cli.snapshot import fundamentals, market_data
+from dividx_cli.snapshot.dividend_history import YEARS, dividend_history
+from dividx_cli.snapshot.iad import indicated_dividends, suspensions
+from dividx_cli.snapshot.measures import BUILT_IN, columns_behind
+from dividx_cli.snapshot.payments import load_payments
+from dividx_cli.snapshot.request import MARKET_VALUES, Request, Snapshot, belongs_to
+from dividx_cli.snapshot.scope import Columns, Scope
+from dividx_cli.snapshot.size import holding_growth
+from dividx_cli.store.store import Store
+from dividx_cli.store.tables import SNAPSHOT
+
+HISTORY = frozenset({"dividend_years", *(f"dps_{k}" for k in range(YEARS))})
+EARNINGS = frozenset(f"eps_{k}" for k in range(YEARS))
+STATEMENTS = frozenset({"free_cash_flow", "total_debt", "net_income", "equity"})
+_TABLE_BEHIND = {
+    "shares": MARKET_VALUES,
+    "dividends": HISTORY,
+    "fundamentals": EARNINGS | STATEMENTS,
+}
+_OPTIONAL_TABLES = ("universes", "actions", "fx", "markets", "overrides")
+
+
+def snapshot_from_store(store: Store, request: Request) -> Snapshot:
+    columns = _columns(store, request)
+    problems = Problems()
+    with problems.gather():
+        _load_tables(store, request, columns)
+    with problems.gather():
+        frame = _attributes(store, request)
+        _further_columns(store, request, frame.columns)
+        in_scope = _in_scope(store, frame, request)
+        scope = Scope.of(store, ints(frame["sid"])[in_scope], request.rules, request.notes)
+        with problems.gather():
+            per_usd = market_data.threshold_rates(scope, request, frame.filter(in_scope))
+        panel = market_data.read_prices(scope, request, columns)
+    problems.raise_if_any()
+
+    measured: Columns = {}
+    with problems.gather():
+        measured |= market_data.measure(scope, request, panel, columns)
+    with problems.gather():
+        measured |= _dividends(scope, request, columns)
+    with problems.gather():
+        measured |= _statements(scope, request, columns)
+    with problems.gather():
+        measured |= _current_shares(scope, request)
+    problems.raise_if_any()
+
+    series = [_as_series(name, values) for name, values in measured.items()]
+    rows = pl.Series(np.cumsum(in_scope) - 1).set(pl.Series(~in_scope), None)
+    frame = frame.with_columns(column.gather(rows) for column in series)
+    further = _further_columns(store, request, frame.columns)
+    day = request.dates.until(request.asof).reference
+    for column, table in further.items():
+        frame = frame.with_columns(store.latest_rows(table, ints(frame["sid"]), day)[column])
+    return Snapshot(frame.drop("sid"), per_usd)
+
+
+def _columns(store: Store, request: Request) -> set[str]:
+    columns = set(request.needs.columns)
+    if "country_coverage" in columns:
+        columns |= columns_behind(["coverage"], {})
+    # The pro-forma shows these even where no rule reads them.
+    if store.has("shares"):
+        columns.add("fmc_usd")
+    if store.has("indicated_dividends") or store.has("dividends"):
+        columns.add("iad")
+    if request.everything:
+        columns |= {c for table, given in _TABLE_BEHIND.items() if store.has(table) for c in given}
+        columns.add("volatility_3y")
+        if store.has("prices") and "volume" in store.scan("prices").collect_schema():
+            columns |= market_data.LIQUIDITY.keys()
+    return columns
+
+
+def _load_tables(store: Store, request: Request, columns: set[str]) -> None:
+    required = [
+        "prices",
+        *(t for t, given in _TABLE_BEHIND.items() if not columns.isdisjoint(given)),
+    ]
+    optional = [*_OPTIONAL_TABLES, "dividends"]
+    if "iad" in columns:
+        optional.append("indicated_dividends")
+        required += [] if store.has("indicated_dividends") else ["dividends"]
+    request.notes.tables |= {"securities", *required, *optional}
+    store.load(required, optional)
+
+
+def _attributes(store: Store, request: Request) -> pl.DataFrame:
+    """Everything about the securities that needs no prices."""
+    days = request.dates.until(request.asof)
+    frame = store.attributes(days.reference)
+    asked_for = pl.col("security_id").is_in(sorted(request.needs.ids))
+    whole = request.needs.whole_universe or request.everything
+    frame = frame.filter(asked_for | (pl.col("exists") & whole)).drop("exists")
+    sids = ints(frame["sid"])
+    since, end = pl.col("listed_on"), _history_end(request)
+    anniversary_to_come = since.dt.month().cast(pl.Int32) * 100 + since.dt.day() > (
+        end.month * 100 + end.day
+    )
+    frame = frame.with_columns(
+        listed_years=(end.year - since.dt.year() - anniversary_to_come).clip(0).cast(pl.Int64),
+        deleted_on=dates(store.actions.deleted_on(sids, request.asof)),
+    )
+    if store.has("universes"):
+        wanted = {request.rules.universe.parent, request.rules.readings.country_coverage.among}
+        spells = store.spells("universes", days.reference)
+        spells = spells if request.everything else spells.filter(pl.col("universe").is_in(wanted))
+        frame = frame.with_columns(universes=_joined(spells, "universe", sids))
+    if request.everything and store.has("members"):
+        spells = store.spells("members", request.asof)
+        frame = frame.with_columns(member_of=_joined(spells, "index", sids))
+    return frame
+
+
+def _joined(spells: pl.DataFrame, name: str, sids: Ints) -> pl.Series:
+    marks = [
+        pl.when(pl.Series(np.isin(sids, ints(rows["sid"]), kind="table"))).then(pl.lit(label))
+        for (label,), rows in sorted(spells.partition_by(name, as_dict=True).items())
+    ]
+    if not marks:
+        return pl.Series([""] * len(sids), dtype=pl.String)
+    return pl.select(pl.concat_str(marks, separator="|", ignore_nulls=True)).to_series()
+
+
+def _in_scope(store: Store, frame: pl.DataFrame, request: Request) -> Flags:
+    days = request.dates.until(request.asof)
+    trading = flags(frame["deleted_on"].fill_null(date.max) > days.pricing)
+    in_scope = request.candidates(frame) if request.needs.whole_universe else np.zeros_like(trading)
+    among = request.rules.readings.country_coverage.among
+    if "country_coverage" in request.needs.columns and among != "universe":
+        countries = frame["country"].filter(in_scope).unique().implode()
+        in_scope = in_scope | (belongs_to(frame, among) & flags(frame["country"].is_in(countries)))
+    if request.everything:
+        rates, today = store.rates(request.rules.fx_fixing), np.array([day_number(days.reference)])
+        rated = [u for u in store.securities.units if not np.isnan(rates.lookup(u, today)[0][0])]
+        in_scope = in_scope | flags(frame["currency"].is_in(rated))
+    return (in_scope | flags(frame["security_id"].is_in(sorted(request.needs.ids)))) & trading
+
+
+def _further_columns(store: Store, request: Request, have: Iterable[str]) -> dict[str, str]:
+    """The user's own table behind each name that the product does not compute itself."""
+    known = {*have, *SNAPSHOT.names}
+    problems, found = Problems(), {}
+    for name in sorted(request.needs.columns - known):
+        tables = store.further_columns.get(name, [])
+        if len(tables) == 1:
+            found[name] = tables[0]
+            request.notes.tables.add(tables[0])
+        elif tables:
+            problems.add(" and ".join(tables), f"each has a column '{name}'", "Rename one.")
+        else:
+            near = {*known, *BUILT_IN, *request.rules.measures, *store.further_columns}
+            fix = "Add it to `measures`, to `securities`, or to a table keyed by security_id."
+            where = f"definition {request.rules.id}"
+            problems.add(
+                where, f"no measure or column is called '{name}'", did_you_mean(name, near) + fix
+            )
+    problems.raise_if_any()
+    return found
+
+
+def _history_end(request: Request) -> date:
+    day = request.dates.fundamentals
+    return month_end(day) if day <= request.asof else request.asof
+
+
+def _dividends(scope: Scope, request: Request, columns: set[str]) -> Columns:
+    days = request.dates.until(request.asof)
+    measured: Columns = {}
+    payments = None
+    if columns & HISTORY:
+        payments = load_payments(scope, days.reference)
+        measured = dividend_history(scope, payments, days.fundamentals, _history_end(request))
+    if "iad" in columns:
+        indicated = indicated_dividends(scope, days.iad, days.reference, payments)
+        if "inferred_specials" in measured and "inferred_specials" in indicated:
+            both = (measured["inferred_specials"], indicated["inferred_specials"])
+            indicated["inferred_specials"] = pl.Series(list(_united(*both)), dtype=pl.String)
+        measured |= indicated
+        measured["suspended_on"] = dates(suspensions(scope, days.iad, days.proforma))
+    return measured
+
+
+def _united(*listings: Iterable[object]) -> Iterator[str | None]:
+    for cells in zip(*listings, strict=True):
+        days = {day for cell in cells if cell for day in str(cell).split("|")}
+        yield "|".join(sorted(days)) or None
+
+
+def _statements(scope: Scope, request: Request, columns: set[str]) -> Columns:
+    days = request.dates.until(request.asof)
+    measured: Columns = {}
+    if columns & EARNINGS:
+        measured |= fundamentals.earnings(scope, days.fundamentals, days.reference)
+    if columns & STATEMENTS:
+        measured |= fundamentals.statements(scope, days.fundamentals)
+    return measured
+
+
+def _current_shares(scope: Scope, request: Request) -> Columns:
+    """The members' index shares, brought through corporate actions up to the as-of day."""
+    held = request.holdings.drop_nulls("index_shares")
+    held = held.with_columns(sid=scope.store.securities.sid_of("security_id"))
+    held = held.filter(np.isin(ints(held["sid"]), scope.sids)).sort("sid")
+    if held.is_empty():
+        return {}
+    sids, since = ints(held["sid"]), ints(held["shares_date"])
+    since = np.where(since == NO_DAY, day_number(request.asof), since)
+    growth, _ = holding_growth(replace(scope, sids=sids), since, request.asof)
+    shares = np.full(len(scope.sids), np.nan)
+    shares[scope.positions(sids)] = floats(held["index_shares"]) * growth
+    return {"current_index_shares": shares}
+
+
+def _as_series(name: str, values: Floats | Ints | pl.Series) -> pl.Series:
+    return (
+        values.alias(name)
+        if isinstance(values, pl.Series)
+        else pl.Series(name, values, nan_to_null=True)
+    )

@@ -1,0 +1,63 @@
+"""The indicated annual dividend: as given, or estimated from the latest payments."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import NO_DAY, Floats, Ints, day_number, floats, ints, pick
+from dividx_cli.snapshot.dividend_history import listed
+from dividx_cli.snapshot.payments import Payments, frequency, inferred_special, load_payments
+from dividx_cli.snapshot.scope import Columns, Scope
+
+# Payments this many days before the last one belong to the cycle before.
+_CYCLE_DAYS = 330
+
+
+def indicated_dividends(
+    scope: Scope, known_on: date, day: date, payments: Payments | None = None
+) -> Columns:
+    """IAD as known on one day, in the shares and quoting unit of `day`."""
+    rows = scope.store.latest_rows("indicated_dividends", scope.sids, known_on)
+    iad, days = floats(rows["iad"]).copy(), ints(rows["date"])
+    given = days != NO_DAY
+    iad[given] = scope.restate(iad[given], scope.sids[given], days[given], day)
+    source = pl.Series(["estimated", "given"]).gather(given.astype(int))
+    columns: Columns = {"iad": iad, "iad_source": source}
+    if scope.store.has("dividends") and not given.all():
+        if payments is None:
+            payments = load_payments(replace(scope, sids=scope.sids[~given]), day)
+            payments = replace(payments, position=np.flatnonzero(~given)[payments.position])
+        payments = payments.where(
+            ~given[payments.position] & payments.known_on(day_number(known_on))
+        )
+        special = inferred_special(payments, scope.readings)
+        estimate = _estimate(scope, payments.where(~special), day_number(known_on))
+        columns["iad"] = np.where(given, iad, estimate)
+        recent = payments.day > day_number(known_on) - 366
+        columns["inferred_specials"] = listed(payments, special & recent, len(scope.sids))
+    return columns
+
+
+def suspensions(scope: Scope, after: date, until: date) -> Ints:
+    """The day of each security's IAD of 0 announced in the span, if it still stands."""
+    rows = scope.store.latest_rows("indicated_dividends", scope.sids, until)
+    days = ints(rows["date"])
+    return np.where((floats(rows["iad"]) == 0) & (days > day_number(after)), days, NO_DAY)
+
+
+def _estimate(scope: Scope, regular: Payments, today: int) -> Floats:
+    per_year = frequency(regular, len(scope.sids))
+    rows = regular.last_rows(len(scope.sids), 3)
+    amounts = pick(regular.amount * regular.exchange_move, rows)
+    days = pick(regular.day.astype(float), rows)
+    in_cycle = (np.arange(3) < per_year[:, None]) & (days > days[:, :1] - _CYCLE_DAYS)
+    frequent = per_year >= 4
+    annual = np.where(
+        frequent, amounts[:, 0] * per_year, np.where(in_cycle, amounts, 0).sum(axis=1)
+    )
+    # Uneven payers are next due a year after the first payment of their last cycle.
+    cycle_start = np.where(in_cycle, days, np.inf).min(axis=1)
+    due = np.where(frequent, days[:, 0] + 365 // per_year, cycle_start + 365)
+    return np.where((rows[:, 0] < 0) | (today - due > scope.readings.overdue_days), 0.0, annual)

@@ -1,0 +1,129 @@
+"""Dividend payments made comparable: one share basis, one unit, and a type for each."""
+
+from dataclasses import dataclass, fields
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import Flags, Floats, Ints, day_number, flags, floats, ints, nan_median
+from dividx_cli.definition.model import Readings
+from dividx_cli.snapshot.scope import Scope
+
+_NEIGHBOURS = 4
+# Older payments only count towards dividend_years, for which no exchange rate is needed.
+_AMOUNTS_MATTER_DAYS = 5 * 366 + 120
+
+
+@dataclass(frozen=True)
+class Payments:
+    """Regular and untyped payments, sorted by security and day."""
+
+    position: Ints
+    day: Ints
+    amount: Floats
+    untyped: Flags
+    announced: Ints
+    year: Ints
+    exchange_move: Floats
+    """What turns `amount`, converted on its ex-date, into its worth at the latest rates."""
+
+    def where(self, chosen: Flags | Ints) -> "Payments":
+        return Payments(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def known_on(self, day: int) -> Flags:
+        return (self.day <= day) & (self.announced <= day)
+
+    def last_rows(self, size: int, count: int) -> Ints:
+        """Each security's last `count` rows, latest first, with -1 where it has fewer."""
+        bounds = np.searchsorted(self.position, np.arange(size + 1))
+        rows = bounds[1:, None] - 1 - np.arange(count)
+        return np.where(rows >= bounds[:-1, None], rows, -1)
+
+
+def load_payments(scope: Scope, day: date) -> Payments:
+    """The scope's payments up to `day`, in the shares and the quoting unit of that day."""
+    counted = pl.col("type").fill_null("regular") == "regular"
+    rows = scope.store.rows_of("dividends", scope.sids, last=day).filter(counted)
+    rows = _with_inherited(scope, rows, counted, day)
+    sids, days, today = ints(rows["sid"]), ints(rows["ex_date"]), day_number(day)
+    amount, exchange_move = floats(rows["amount"]).copy(), np.ones(rows.height)
+    units = rows["currency"].fill_null(scope.unit_names(sids, days))
+    into = scope.unit_names(sids, today)
+    foreign = flags(units != into)
+    recent = days > today - _AMOUNTS_MATTER_DAYS
+    for chosen, notes in ((foreign & recent, scope.notes), (foreign & ~recent, None)):
+        if chosen.any():
+            ones, pair = np.ones(chosen.sum()), (units.filter(chosen), into.filter(chosen))
+            then = scope.rates.convert(ones, *pair, days[chosen], notes)
+            now = scope.rates.convert(ones, *pair, np.full(len(ones), today), None)
+            amount[chosen] *= then
+            exchange_move[chosen] = now / then
+    return Payments(
+        scope.positions(sids),
+        days,
+        amount / scope.store.actions.split_factor(sids, days, day),
+        flags(rows["type"].is_null()),
+        ints(rows["announced_on"]),
+        ints(rows["year"]),
+        exchange_move,
+    )
+
+
+def inferred_special(payments: Payments, readings: Readings, hindsight: bool = True) -> Flags:
+    """Untyped payments far above the median of their four nearest, unless the next one keeps up.
+
+    Without `hindsight` each is judged as on its own ex-date, when no later one is known.
+    """
+    special = np.zeros(len(payments.day), bool)
+    rows = np.flatnonzero(payments.untyped)
+    offsets = [-1, 1, -2, 2, -3, 3, -4, 4] if hindsight else [-1, -2, -3, -4]
+    near = rows[:, None] + offsets
+    inside = (near >= 0) & (near < len(special))
+    near = np.where(inside, near, 0)
+    own = inside & (payments.position[near] == payments.position[rows, None])
+    amounts = np.where(own, payments.amount[near], np.nan)
+    # Most payments are not even twice their smallest neighbour, and need no median.
+    large = payments.amount[rows] > readings.special_multiple * np.fmin.reduce(amounts, axis=1)
+    rows, near, own, amounts = rows[large], near[large], own[large], amounts[large]
+    distance = np.where(own, np.abs(payments.day[near] - payments.day[rows, None]), np.inf)
+    nearest = np.argsort(distance, axis=1, kind="stable")[:, :_NEIGHBOURS]
+    median = nan_median(np.take_along_axis(amounts, nearest, axis=1))
+    amount, slack = payments.amount[rows], 1e-9
+    outsized = (amount > readings.special_multiple * median * (1 + slack)) & (median > 0)
+    sustained = hindsight & (amounts[:, 1] >= readings.special_unless_next * amount * (1 - slack))
+    special[rows] = outsized & ~sustained
+    return special
+
+
+def frequency(regular: Payments, size: int) -> Ints:
+    """Payments a year, from the median gap between each security's last five."""
+    rows = regular.last_rows(size, 5)
+    days = np.append(regular.day.astype(float), np.nan)[rows]
+    gaps = days[:, :-1] - days[:, 1:]
+    # Interim and final dividends are unevenly spaced: only an even number of gaps averages out.
+    gaps[np.isnan(gaps[:, 3]), 2] = np.nan
+    median = np.nan_to_num(nan_median(gaps), nan=365)
+    return np.array([12, 4, 3, 2, 1])[np.searchsorted([45, 110, 150, 260], median)]
+
+
+def _with_inherited(scope: Scope, rows: pl.DataFrame, counted: pl.Expr, day: date) -> pl.DataFrame:
+    """Give a merged company its predecessor's payments from before its own first one."""
+    for decision in scope.overrides.in_force("inherit_history", day):
+        sids = scope.store.securities.sids([decision["security_id"], decision["other_id"]])
+        if len(sids) < 2 or sids[0] not in scope.sids:
+            continue
+        own = rows.filter(pl.col("sid") == sids[0])
+        before = own["ex_date"].min() or date.max
+        earlier = scope.store.rows_of("dividends", sids[1:], last=day)
+        earlier = earlier.filter(counted, pl.col("ex_date") < before)
+        old, days = ints(earlier["sid"]), ints(earlier["ex_date"])
+        per_new_share = scope.store.actions.split_factor(old, days, day) * decision.get("ratio", 1)
+        inherited = earlier.with_columns(
+            sid=pl.lit(sids[0], pl.Int64),
+            amount=pl.col("amount") / per_new_share,
+            currency=pl.col("currency").fill_null(scope.unit_names(old, days)),
+        )
+        rows = pl.concat([rows, inherited]).sort("sid", "ex_date", "type")
+        scope.notes.used(decision)
+    return rows

@@ -1,0 +1,53 @@
+"""What a review asks of its data, and what it gets back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from dividx_cli.arrays import Flags
+from dividx_cli.definition.model import Rules
+from dividx_cli.notes import Notes
+from dividx_cli.schedule.reviews import ReviewDates
+from dividx_cli.snapshot.needs import Needs
+
+HOLDINGS_SCHEMA = {
+    "security_id": pl.String,
+    "index_shares": pl.Float64,
+    "weight": pl.Float64,
+    "shares_date": pl.Date,  # index shares allow for the actions up to this day
+}
+MARKET_VALUES = ("fmc_usd", "tmc_usd", "foreign_fmc_usd")
+
+
+@dataclass(frozen=True)
+class Request:
+    rules: Rules
+    dates: ReviewDates
+    asof: date
+    needs: Needs
+    holdings: pl.DataFrame
+    """The current members, in `HOLDINGS_SCHEMA`."""
+    candidates: Callable[[pl.DataFrame], Flags]
+    """Given attributes alone, the securities that may turn out to be in the universe."""
+    notes: Notes
+    everything: bool = False
+    """Compute whatever the data allows, for every security, as a snapshot file holds it."""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    frame: pl.DataFrame
+    """One row per security, sorted by security_id."""
+    per_usd: Mapping[str, float]
+    """The rate of each currency in which a threshold is stated."""
+
+
+def belongs_to(frame: pl.DataFrame, parent: str | None, column: str = "universes") -> Flags:
+    """Who is in a parent index. With no record of parents, everyone is in every one."""
+    inside = pl.repeat(True, pl.len())
+    if parent is not None and column in frame.columns:
+        listing = pl.format("|{}|", pl.col(column).str.replace_all(r"\s*\|\s*", "|"))
+        inside = listing.str.contains(f"|{parent}|", literal=True).fill_null(False)
+    return frame.select(inside).to_series().to_numpy()

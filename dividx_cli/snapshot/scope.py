@@ -1,0 +1,73 @@
+"""What every measure is computed from, and for whom."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import Flags, Floats, Ints, day_number
+from dividx_cli.definition.model import Readings, Rules
+from dividx_cli.notes import Notes
+from dividx_cli.store.overrides import Overrides
+from dividx_cli.store.rates import Rates
+from dividx_cli.store.store import Store
+
+Columns = dict[str, Floats | Ints | pl.Series]
+"""Measures by name, each with one value per security of the scope."""
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Some securities of a store, in rising `sid` order, under one index's readings."""
+
+    store: Store
+    sids: Ints
+    readings: Readings
+    fixing: str
+    overrides: Overrides
+    notes: Notes
+
+    @classmethod
+    def of(cls, store: Store, sids: Ints, rules: Rules, notes: Notes) -> "Scope":
+        overrides = Overrides(store.table("overrides")).of(rules.id)
+        return cls(store, sids, rules.readings, rules.fx_fixing, overrides, notes)
+
+    @property
+    def rates(self) -> Rates:
+        return self.store.rates(self.fixing)
+
+    def positions(self, sids: Ints) -> Ints:
+        """Where each of these securities stands in the scope."""
+        return self._position[sids]
+
+    def names(self, chosen: Flags) -> list[str]:
+        return self.store.securities.ids.gather(self.sids[chosen]).to_list()
+
+    def units_per_usd(self, days: Ints, needed: Flags | None = None) -> Floats:
+        """Quoting units per US dollar: days down, securities across."""
+        securities = self.store.securities
+        unit_of = securities.unit_on(self.sids[None, :], days[:, None])
+        stale = self.readings.stale_days
+        return self.rates.per_usd(securities.units, unit_of, days, self.notes, stale, needed)
+
+    def unit_names(self, sids: Ints, days: Ints | int) -> pl.Series:
+        securities = self.store.securities
+        return pl.Series(securities.units, dtype=pl.String).gather(securities.unit_on(sids, days))
+
+    def restate(
+        self, amounts: Floats, sids: Ints, days: Ints, day: date, units: pl.Series | None = None
+    ) -> Floats:
+        """Per-share amounts as of their own days, in the shares and quoting unit of `day`."""
+        own = self.unit_names(sids, days)
+        units = own if units is None else units.fill_null(own)
+        into = self.unit_names(sids, day_number(day))
+        converted = self.rates.convert(amounts, units, into, days, self.notes)
+        return converted / self.store.actions.split_factor(sids, days, day)
+
+    @cached_property
+    def _position(self) -> Ints:
+        position = np.full(len(self.store.securities.ids), -1)
+        position[self.sids] = np.arange(len(self.sids))
+        return position

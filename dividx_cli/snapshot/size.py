@@ -1,0 +1,111 @@
+"""Prices and market values on one day."""
+
+from collections import defaultdict
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import NO_DAY, Floats, Ints, day_number, floats, ints, to_date
+from dividx_cli.snapshot.scope import Columns, Scope
+from dividx_cli.store.actions import RIGHTS, Action
+from dividx_cli.store.currencies import subunits
+from dividx_cli.store.prices import Panel
+
+# How far back a last close is looked for.
+LOOKBACK = timedelta(93)
+
+
+def carried_prices(scope: Scope, close: Floats, closed_on: Ints, day: date) -> Floats:
+    """Last closes carried forward to `day`, adjusted for any action since."""
+    close = close.copy()
+    carried = np.flatnonzero((closed_on != NO_DAY) & (closed_on < day_number(day)))
+    if not len(carried):
+        return close
+    sids, since = scope.sids[carried], closed_on[carried]
+    units, into = scope.unit_names(sids, since), scope.unit_names(sids, day_number(day))
+    close[carried] = scope.rates.convert(close[carried], units, into, since, scope.notes)
+    earliest = to_date(since.min())
+    actions = scope.store.actions.between(earliest, day, sids) + _specials(
+        scope, sids, earliest, day
+    )
+    for action in sorted(actions, key=lambda action: action.ex_date):
+        position = scope.positions(np.array([action.sid]))[0]
+        if day_number(action.ex_date) > closed_on[position]:
+            close[position] = action.adjusted_price(close[position])
+    return close
+
+
+def rates_on(scope: Scope, price: Floats, day: date, quoted_on: date) -> tuple[Floats, Floats]:
+    """One day's rates per US dollar for the units of another: in those units, and in major ones."""
+    securities = scope.store.securities
+    unit_of = securities.unit_on(scope.sids, day_number(quoted_on))
+    days, priced = np.array([day_number(day)]), ~np.isnan(price)[None, :]
+    stale = scope.readings.stale_days
+    units = scope.rates.per_usd(securities.units, unit_of, days, scope.notes, stale, priced)[0]
+    return units, units / np.array([subunits(unit) for unit in securities.units])[unit_of]
+
+
+def market_values(scope: Scope, price_usd: Floats, day: date) -> Columns:
+    rows = scope.store.latest_rows("shares", scope.sids, day)
+    factor = scope.store.actions.split_factor(scope.sids, ints(rows["date"]), day)
+    total = price_usd * floats(rows["shares"]) * factor
+    iwf = rows["iwf"].fill_null(1.0)
+    return {
+        "tmc_usd": total,
+        "fmc_usd": total * floats(iwf),
+        "foreign_fmc_usd": total * floats(rows["foreign_iwf"].fill_null(iwf)),
+    }
+
+
+def holding_growth(scope: Scope, after: Ints, until: date) -> tuple[Floats, Ints]:
+    """What index shares set on each security's day have become, and the last day they changed."""
+    growth, changed_on = np.ones(len(scope.sids)), after.copy()
+    if not len(after):
+        return growth, changed_on
+    actions: dict[int, list[Action]] = defaultdict(list)
+    for action in scope.store.actions.between(to_date(after.min()), until, scope.sids):
+        actions[action.sid].append(action)
+    offering = [sid for sid, own in actions.items() if any(a.type in RIGHTS for a in own)]
+    closes = None
+    if offering:
+        first = min(actions[sid][0].ex_date for sid in offering) - LOOKBACK
+        closes = scope.store.prices.panel(first, until, np.array(offering))
+    for sid, own in actions.items():
+        position = scope.positions(np.array([sid]))[0]
+        for count, action in enumerate(own):
+            factor = action.split_factor
+            if closes and action.type in RIGHTS:
+                factor = action.holding_factor(_close_before(closes, own[: count + 1]))
+            if (
+                factor != 1
+                and not np.isnan(factor)
+                and day_number(action.ex_date) > after[position]
+            ):
+                growth[position] *= factor
+                changed_on[position] = day_number(action.ex_date)
+    return growth, changed_on
+
+
+def _close_before(closes: Panel, actions: list[Action]) -> float:
+    """The price that the last of a security's actions starts from."""
+    column = list(closes.sids).index(actions[-1].sid)
+    last, days = closes.last_close(actions[-1].ex_date - timedelta(1))
+    close = float(last[column])
+    for action in actions[:-1]:
+        if day_number(action.ex_date) > days[column]:
+            close = action.adjusted_price(close)
+    return close
+
+
+def _specials(scope: Scope, sids: Ints, after: date, until: date) -> list[Action]:
+    rows = scope.store.rows_of("dividends", sids, after, until).filter(pl.col("type") == "special")
+    days = ints(rows["ex_date"])
+    into = scope.unit_names(ints(rows["sid"]), days)
+    amounts = scope.rates.convert(floats(rows["amount"]), rows["currency"], into, days, scope.notes)
+    return [
+        Action(sid, security_id, ex_date, "special_dividend", amount=amount)
+        for (sid, security_id, ex_date), amount in zip(
+            rows.select("sid", "security_id", "ex_date").rows(), amounts, strict=True
+        )
+    ]

@@ -1,0 +1,95 @@
+"""The two places from which a review can get its data: a store, or a snapshot file."""
+
+from datetime import date
+from pathlib import Path
+from typing import Protocol
+
+import polars as pl
+
+from dividx_cli.arrays import NO_DAY, ints
+from dividx_cli.errors import InputError
+from dividx_cli.notes import Notes
+from dividx_cli.snapshot.from_file import snapshot_from_file
+from dividx_cli.snapshot.from_store import snapshot_from_store
+from dividx_cli.snapshot.request import Request, Snapshot, belongs_to
+from dividx_cli.store.fingerprints import sha256_of
+from dividx_cli.store.options import DETECT, ReadOptions
+from dividx_cli.store.overrides import Overrides
+from dividx_cli.store.reader import read_table
+from dividx_cli.store.store import Store, covers
+from dividx_cli.store.tables import SNAPSHOT
+from dividx_cli.store.validation import validate
+
+
+class Source(Protocol):
+    def snapshot(self, request: Request) -> Snapshot: ...
+
+    def members(self, index: str, asof: date, notes: Notes) -> pl.DataFrame:
+        """The recorded members' security_id and, where they are known, index_shares."""
+
+    def labels(self, asof: date) -> pl.DataFrame:
+        """Each security_id with its ticker and name."""
+
+    def overrides(self) -> Overrides: ...
+
+    def fingerprints(self, notes: Notes) -> dict[str, str]:
+        """The hash of each file that was read."""
+
+
+class StoreSource:
+    def __init__(self, store: Store) -> None:
+        self.store = store
+
+    def snapshot(self, request: Request) -> Snapshot:
+        return snapshot_from_store(self.store, request)
+
+    def members(self, index: str, asof: date, notes: Notes) -> pl.DataFrame:
+        notes.tables.add("members")
+        rows = pl.concat([self.store.table("members"), self.store.unknown_ids("members")])
+        return rows.filter(covers(asof), pl.col("index") == index).select("security_id").unique()
+
+    def labels(self, asof: date) -> pl.DataFrame:
+        rows = self.store.securities.on(asof)
+        gone = self.store.actions.deleted_on(ints(rows["sid"]), asof) != NO_DAY
+        # Exchanges hand a dead company's ticker to a new one.
+        taken = pl.col("ticker").is_in(rows["ticker"].filter(~gone).implode()) & gone
+        return rows.select("security_id", "name", ticker=pl.when(~taken).then("ticker"))
+
+    def overrides(self) -> Overrides:
+        return Overrides(self.store.table("overrides"))
+
+    def fingerprints(self, notes: Notes) -> dict[str, str]:
+        return self.store.fingerprints(notes.tables)
+
+
+class FileSource:
+    def __init__(
+        self, path: Path, options: ReadOptions = DETECT, overrides: Path | None = None
+    ) -> None:
+        self._files = [path, overrides] if overrides else [path]
+        self._name = path.name
+        self._rows = read_table(path, SNAPSHOT, options)
+        if problems := validate(self._rows, SNAPSHOT, path.name):
+            raise InputError(*problems)
+        self._overrides = Overrides.read(overrides, options)
+        self.invented = "invented" in self._rows.columns and bool(self._rows["invented"].any())
+
+    def snapshot(self, request: Request) -> Snapshot:
+        return snapshot_from_file(self._rows, self._name, request)
+
+    def members(self, index: str, asof: date, notes: Notes) -> pl.DataFrame:
+        if "member_of" not in self._rows.columns:
+            return self._rows.select("security_id").clear()
+        rows = SNAPSHOT.complete(self._rows).filter(belongs_to(self._rows, index, "member_of"))
+        # A snapshot's index shares are those of the one index that it was made for.
+        own = pl.col("index").fill_null(index) == index
+        return rows.select("security_id", index_shares=pl.when(own).then("current_index_shares"))
+
+    def labels(self, asof: date) -> pl.DataFrame:
+        return SNAPSHOT.complete(self._rows).select("security_id", "name", "ticker")
+
+    def overrides(self) -> Overrides:
+        return self._overrides
+
+    def fingerprints(self, notes: Notes) -> dict[str, str]:
+        return {file.name: sha256_of(file) for file in self._files}

@@ -1,0 +1,126 @@
+"""Corporate actions, and what each does to the price of one share."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import NO_DAY, Floats, Ints, day_number, floats, ints, latest
+from dividx_cli.errors import bad_input
+from dividx_cli.store.tables import ACTION_TYPES, DELETIONS
+
+SPLITS = ("split", "consolidation")
+COMBINED = ("stock_dividend_then_rights", "rights_then_stock_dividend", "stock_dividend_and_rights")
+RIGHTS = ("rights", *COMBINED)
+
+
+@dataclass(frozen=True)
+class Action:
+    """One row of `actions`, or a special dividend."""
+
+    sid: int
+    security_id: str
+    ex_date: date
+    type: str
+    a: float | None = None
+    b: float | None = None
+    c: float | None = None
+    price: float | None = None
+    amount: float | None = None
+    other_id: str | None = None
+
+    @property
+    def ratio(self) -> float:
+        return self.b / self.a if self.a and self.b else 1.0
+
+    @property
+    def split_factor(self) -> float:
+        """Shares held afterwards for each one before, with nothing paid for them."""
+        if self.type in (*SPLITS, "return_of_capital"):
+            return self.ratio
+        return 1 + self.ratio if self.type in ("stock_dividend", *COMBINED) else 1.0
+
+    def subscription(self, close: float) -> tuple[float, float]:
+        """Shares held afterwards, and cash paid in, for each share whose rights are taken up.
+
+        Rights that are out of the money lapse. `amount` is a dividend that new shares forgo.
+        """
+        cost = (self.price or 0.0) + (self.amount or 0.0)
+        bonus = self.split_factor
+        offered = self.ratio if self.type == "rights" else (self.c or 0.0) / (self.a or 1.0)
+        if cost >= (close if self.type == "rights_then_stock_dividend" else close / bonus):
+            return bonus, 0.0
+        if self.type == "stock_dividend_then_rights":
+            return bonus * (1 + offered), cost * offered * bonus
+        if self.type == "rights_then_stock_dividend":
+            return (1 + offered) * bonus, cost * offered
+        return bonus + offered, cost * offered
+
+    def adjusted_price(self, close: float, withholding: float = 0.0) -> float:
+        """The last close, restated to what a share is worth once the action has happened."""
+        if self.type in RIGHTS:
+            shares, paid = self.subscription(close)
+            return (close + paid) / shares
+        if self.type in ("special_dividend", "return_of_capital"):
+            adjusted = (close - (self.amount or 0.0) * (1 - withholding)) / self.split_factor
+        elif self.type in ("distribution", "spin_off"):
+            adjusted = close - (self.price or 0.0) * self.ratio
+        else:
+            return close / self.split_factor
+        if adjusted <= 0:
+            raise bad_input(
+                f"{self.type} of {self.security_id} on {self.ex_date}",
+                f"pays out all of the last close of {close:g}, or more",
+                "Check its amount and unit: pence against pounds, or before against after a split.",
+            )
+        return adjusted
+
+    def holding_factor(self, close: float) -> float:
+        """What index shares are multiplied by, where no money is put into rights."""
+        return close / self.adjusted_price(close) if self.type in RIGHTS else self.split_factor
+
+
+class Actions:
+    def __init__(self, table: pl.DataFrame, source: str) -> None:
+        self.source = source
+        order = pl.col("type").cast(pl.Enum(ACTION_TYPES))
+        self.table = table.sort("sid", "ex_date", order, "other_id")
+        resizing = pl.col("type").is_in([*SPLITS, "return_of_capital", "stock_dividend", *COMBINED])
+        splits = self.table.filter(resizing)
+        factors = pl.Series(
+            [action.split_factor for action in as_actions(splits)], dtype=pl.Float64
+        )
+        splits = splits.with_columns(factor=factors)
+        self._split_sids, self._split_days = ints(splits["sid"]), ints(splits["ex_date"])
+        running = splits.select(pl.col("factor").cum_prod().over("sid")).to_series()
+        self._shares_since_start = np.append(floats(running), 1.0)
+
+    def between(self, after: date, until: date, sids: Ints | None = None) -> list[Action]:
+        """The actions that go ex after one day and up to another, each security's in order."""
+        rows = self.table.filter(pl.col("ex_date").is_between(after, until, closed="right"))
+        return as_actions(rows if sids is None else rows.filter(np.isin(ints(rows["sid"]), sids)))
+
+    def split_factor(self, sids: Ints, days: Ints | int, until: date) -> Floats:
+        """How many shares on `until` one share of each security's day has become."""
+        factor = np.ones(len(sids))
+        split = np.flatnonzero(np.isin(sids, self._split_sids, kind="table"))
+        then = days if isinstance(days, int) else days[split]
+        factor[split] = self._shares(sids[split], day_number(until)) / self._shares(
+            sids[split], then
+        )
+        return factor
+
+    def deleted_on(self, sids: Ints, until: date) -> Ints:
+        """The first day without each security, or `NO_DAY` if it still trades on `until`."""
+        rows = self.table.filter(pl.col("type").is_in(DELETIONS), pl.col("ex_date") <= until)
+        rows = rows.unique("sid", keep="first", maintain_order=True)
+        found = latest(ints(rows["sid"]), ints(rows["ex_date"]), sids, day_number(until))
+        return np.append(ints(rows["ex_date"]), NO_DAY)[found]
+
+    def _shares(self, sids: Ints, days: Ints | int) -> Floats:
+        return self._shares_since_start[latest(self._split_sids, self._split_days, sids, days)]
+
+
+def as_actions(rows: pl.DataFrame) -> list[Action]:
+    return [Action(*row) for row in rows.select(*Action.__dataclass_fields__).iter_rows()]

@@ -1,0 +1,32 @@
+"""Hashes of input files."""
+
+import hashlib
+from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+
+def sha256_of(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb", buffering=0) as file:
+        # Large blocks, so that the thread seldom waits for the interpreter lock.
+        while block := file.read(1 << 23):
+            digest.update(block)
+    return digest.hexdigest()
+
+
+class Fingerprints:
+    """Hashes each file once, in the background, while the run goes on."""
+
+    def __init__(self) -> None:
+        self._pool = ThreadPoolExecutor(max_workers=1)
+        self._hashes: dict[Path, Future[str]] = {}
+
+    def start(self, files: Iterable[Path]) -> None:
+        for file in files:
+            if file not in self._hashes:
+                self._hashes[file] = self._pool.submit(sha256_of, file)
+
+    def of(self, files: list[Path]) -> list[str]:
+        self.start(files)
+        return [self._hashes[file].result() for file in files]

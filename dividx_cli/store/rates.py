@@ -1,0 +1,115 @@
+"""Exchange rates, carried forward over days without one."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, floats, ints, pick, pick_day, to_date
+from dividx_cli.errors import InputError, Problem, Problems
+from dividx_cli.notes import Notes
+from dividx_cli.store.currencies import major, subunits
+
+
+class Rates:
+    """Units of each currency per US dollar. Minor units work too: GBp is 100 times GBP."""
+
+    def __init__(self, table: pl.DataFrame, fixing: str, source: str) -> None:
+        self.source = source
+        # Sorted so that the index's own fixing is the last row of its day.
+        own = pl.col("fixing").fill_null("london") == fixing
+        self._quotes: dict[str, pl.DataFrame] = {}
+        for (unit,), rows in table.partition_by("currency", as_dict=True).items():
+            rows = rows.with_columns(pl.col("per_usd", "forward_1m") / subunits(unit))
+            if (known := self._quotes.get(major(unit))) is not None:
+                rows = pl.concat([known, rows])
+            self._quotes[major(unit)] = rows.sort("date", own, "currency")
+        self._series: dict[tuple[str, str], tuple[Ints, Floats]] = {}
+
+    def lookup(self, unit: str, days: Ints, column: str = "per_usd") -> tuple[Floats, Ints]:
+        """The last rate on or before each day, and the day it is from. NaN where there is none."""
+        if major(unit) == "USD":
+            return np.ones(days.shape), days
+        quoted_on, rates = self._quoted(major(unit), column)
+        rows = np.searchsorted(quoted_on, days, side="right") - 1
+        return pick(rates, rows) * subunits(unit), pick_day(quoted_on, rows)
+
+    def per_usd(
+        self,
+        units: Sequence[str],
+        unit_of: Ints,
+        days: Ints,
+        notes: Notes,
+        stale_days: int,
+        needed: Flags | None = None,
+    ) -> Floats:
+        """A matrix of rates: `days` down, and across the units at the positions in `unit_of`.
+
+        A missing rate is an error and a stale one a warning, in the cells that are `needed`.
+        """
+        table = np.full((len(days), len(units)), np.nan)
+        problems = Problems()
+        for position in np.unique(unit_of):
+            unit = units[position]
+            table[:, position], quoted_on = self.lookup(unit, days)
+            doubtful = days - quoted_on > stale_days
+            if doubtful.any() and needed is not None:
+                doubtful &= (needed & (unit_of == position)).any(axis=1)
+            if not doubtful.any():
+                continue
+            first = np.argmax(doubtful)
+            if quoted_on[first] == NO_DAY:
+                problems.found.append(self.missing(unit, days[first]))
+            else:
+                since = to_date(quoted_on[first])
+                notes.warn(f"The {major(unit)} rate of {since} is stale, and is carried forward.")
+        problems.raise_if_any()
+        return np.take_along_axis(table, np.atleast_2d(unit_of), axis=1)
+
+    def convert(
+        self, amounts: Floats, units: pl.Series, into: pl.Series, days: Ints, notes: Notes | None
+    ) -> Floats:
+        """Each amount in another unit, at the rates of its day.
+
+        A day before the first rate takes that first rate. With `notes` that gives a warning, and
+        a currency with no rate at all an error; without, the latter gives NaN.
+        """
+        differing = pl.DataFrame({"unit": units, "into": into}).with_row_index("row")
+        differing = differing.filter(pl.col("unit") != pl.col("into")).sort("unit", "into", "row")
+        converted, problems = amounts.copy(), Problems()
+        for (unit, target), pair in differing.partition_by("unit", "into", as_dict=True).items():
+            rows = ints(pair["row"])
+            with problems.gather():
+                if major(unit) == major(target):
+                    converted[rows] = amounts[rows] * subunits(target) / subunits(unit)
+                else:
+                    rate = self._nearest(target, days[rows], notes)
+                    converted[rows] *= rate / self._nearest(unit, days[rows], notes)
+        problems.raise_if_any()
+        return converted
+
+    def _nearest(self, unit: str, days: Ints, notes: Notes | None) -> Floats:
+        rates, _ = self.lookup(unit, days)
+        if not (early := np.isnan(rates)).any():
+            return rates
+        quoted_on, quotes = self._quoted(major(unit), "per_usd")
+        if notes and not len(quotes):
+            raise InputError(self.missing(unit, days.max()))
+        if notes:
+            first = to_date(quoted_on[0])
+            notes.warn(f"{major(unit)} rates begin on {first}; earlier amounts take that rate.")
+        return np.where(early, quotes[0] * subunits(unit) if len(quotes) else np.nan, rates)
+
+    def missing(self, unit: str, day: np.int64) -> Problem:
+        cause = f"no exchange rate for {major(unit)} on or before {to_date(day)}"
+        return Problem(
+            self.source, cause, f"Add rows with date, currency {major(unit)} and per_usd."
+        )
+
+    def _quoted(self, currency: str, column: str) -> tuple[Ints, Floats]:
+        if (currency, column) not in self._series:
+            if currency not in self._quotes:
+                return np.array([], np.int64), np.array([])
+            rows = self._quotes[currency].drop_nulls(column)
+            self._series[currency, column] = ints(rows["date"]), floats(rows[column])
+        return self._series[currency, column]

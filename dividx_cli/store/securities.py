@@ -1,0 +1,96 @@
+"""Securities and their attributes, which can change over time."""
+
+from collections.abc import Iterable
+from datetime import date
+from functools import cache
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import Ints, day_number, ints, latest
+from dividx_cli.resources import REFERENCE
+from dividx_cli.store.gics import REIT_PREFIXES, SECTORS
+from dividx_cli.store.tables import MARKETS
+
+
+class Securities:
+    def __init__(self, table: pl.DataFrame) -> None:
+        """`table` is sorted by security_id and valid_from."""
+        self.ids = table["security_id"].unique(maintain_order=True)
+        self._numbering = pl.Enum(self.ids)
+        self._table = with_defaults(table).with_columns(sid=self.sid_of("security_id"))
+        self._sids, self._days = ints(self._table["sid"]), ints(table["valid_from"])
+        self._first_rows = np.searchsorted(self._sids, np.arange(len(self.ids)))
+        units = table["currency"].unique().sort()
+        self.units: list[str] = units.to_list()
+        """The quoting units that occur."""
+        self._unit_of_row = ints(table["currency"].cast(pl.Enum(units)))
+        redenominated = self._unit_of_row != self._unit_of_row[self._first_rows][self._sids]
+        self._redenominated = np.zeros(len(self.ids), bool)
+        self._redenominated[self._sids[redenominated]] = True
+
+    def sid_of(self, column: str) -> pl.Expr:
+        """Each id's number, or null if it is not listed."""
+        return pl.col(column).cast(self._numbering, strict=False).to_physical().cast(pl.Int64)
+
+    def sids(self, ids: Iterable[str]) -> Ints:
+        """The numbers of those ids that are listed, in the order given."""
+        frame = pl.DataFrame({"id": list(ids)}, schema={"id": pl.String})
+        return ints(frame.select(self.sid_of("id")).to_series().drop_nulls())
+
+    def on(self, day: date) -> pl.DataFrame:
+        """One row per security. `exists` is false for those that are yet to come."""
+        rows = latest(self._sids, self._days, np.arange(len(self.ids)), day_number(day))
+        frame = self._table[np.where(rows < 0, self._first_rows, rows)]
+        listed = pl.col("listed_on").fill_null(day) <= day
+        return frame.with_columns(exists=pl.Series(rows >= 0) & listed).drop("valid_from")
+
+    def unit_on(self, sids: Ints, days: Ints | int) -> Ints:
+        """The position in `units` of each security's quoting unit on its day. Arrays broadcast."""
+        units = self._unit_of_row[self._first_rows][sids]
+        if not self._redenominated[sids].any():
+            return units
+        sids, days = np.broadcast_arrays(sids, days)
+        rows = latest(self._sids, self._days, sids.ravel(), days.ravel()).reshape(sids.shape)
+        return np.where(rows < 0, units, self._unit_of_row[rows])
+
+
+def with_defaults(frame: pl.DataFrame) -> pl.DataFrame:
+    """Fill the attributes that have a default, and add `sector` and `is_reit`."""
+    company = pl.col("company_id").fill_null(pl.col("security_id"))
+    reit_codes = [pl.col("gics").str.starts_with(prefix) for prefix in REIT_PREFIXES]
+    return frame.with_columns(
+        company_id=company,
+        issuer_id=pl.col("issuer_id").fill_null(company),
+        designated=pl.col("designated").fill_null(False),
+        listing_country=pl.col("listing_country").fill_null(pl.col("country")),
+        security_type=pl.col("security_type").fill_null("common"),
+        sector=pl.col("gics").str.head(2).replace_strict(SECTORS, default=None),
+        is_reit=pl.any_horizontal(pl.col("security_type") == "reit", *reit_codes).fill_null(False),
+    )
+
+
+def with_markets(frame: pl.DataFrame, day: date, own: pl.DataFrame | None = None) -> pl.DataFrame:
+    """Add the market and region of the domicile and of the listing.
+
+    A store's own `markets` rows outrank the shipped table, and columns already there outrank both.
+    """
+    tables = [_shipped_markets()] if own is None else [_shipped_markets(), own]
+    known: dict[str, dict[str, str]] = {"market": {}, "region": {}}
+    for table in tables:
+        for row in table.filter(pl.col("start").fill_null(day) <= day).iter_rows(named=True):
+            for name, of_country in known.items():
+                if row[name]:
+                    of_country[row["country"]] = row[name]
+    added = {}
+    for prefix in ("", "listing_"):
+        for name, of_country in known.items():
+            value = pl.col(f"{prefix}country").replace_strict(of_country, default="other")
+            column = prefix + name
+            added[column] = pl.col(column).fill_null(value) if column in frame.columns else value
+    return frame.with_columns(**added)
+
+
+@cache
+def _shipped_markets() -> pl.DataFrame:
+    return pl.read_csv(REFERENCE / "markets.csv", schema=MARKETS.schema).sort(MARKETS.key)
