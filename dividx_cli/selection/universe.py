@@ -1,0 +1,83 @@
+"""Which securities of a snapshot are candidates at all."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from itertools import takewhile
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import Flags, flags
+from dividx_cli.definition.model import Rules
+from dividx_cli.definition.selection import Screen
+from dividx_cli.definition.units import parse_quantity
+from dividx_cli.selection.record import Admission, Outcome, Step, outcomes
+from dividx_cli.selection.screens import apply_screen
+from dividx_cli.snapshot.measures import Measures, columns_behind
+from dividx_cli.snapshot.needs import screen_formulas
+from dividx_cli.snapshot.request import belongs_to
+
+
+def admit(
+    rules: Rules,
+    frame: pl.DataFrame,
+    per_usd: Mapping[str, float],
+    pricing: date,
+    filters: Mapping[str, Screen] | None = None,
+) -> Admission:
+    """Apply the universe's filters in order. Each sees only the rows that are still in."""
+    measures = Measures(frame, rules.measures)
+    steps = [trading_step(frame, pricing)]
+    if parent := rules.universe.index or rules.universe.parent:
+        steps.append(parent_step(frame, parent, by_review=bool(rules.universe.index)))
+    inside = ~np.any([step.stops for step in steps], axis=0)
+    member = flags(frame["is_member"])
+    for name, screen in (rules.universe.where if filters is None else filters).items():
+        read = sorted(columns_behind(["security_id", *screen_formulas(screen)], rules.measures))
+        rows = Measures(frame.select(read), rules.measures).where(inside)
+        steps.append(
+            _spread(apply_screen(name, "universe", screen, rows, member[inside], per_usd), inside)
+        )
+        inside = inside & ~steps[-1].stops
+    return Admission(measures, steps, inside)
+
+
+def candidates(rules: Rules, attributes: pl.DataFrame, pricing: date) -> Flags:
+    """Those that pass the leading filters which need no measure, and so no computing."""
+
+    def static(item: tuple[str, Screen]) -> bool:
+        columns = columns_behind(screen_formulas(item[1]), rules.measures)
+        amounts = map(parse_quantity, (item[1].threshold, item[1].members))
+        return columns <= set(attributes.columns) and not any(a and a.currency for a in amounts)
+
+    filters = dict(takewhile(static, rules.universe.where.items()))
+    return admit(rules, attributes, {}, pricing, filters).inside
+
+
+def trading_step(frame: pl.DataFrame, day: date) -> Step:
+    deleted = frame["deleted_on"]
+    outcome = outcomes(flags(deleted.fill_null(date.max) > day))
+    return Step("trading", "universe", "deleted_on", deleted, outcome, failure="deleted on {value}")
+
+
+def parent_step(frame: pl.DataFrame, parent: str, by_review: bool = False) -> Step:
+    inside = flags(frame["parent_rank"].is_not_null()) if by_review else belongs_to(frame, parent)
+    value, outcome = pl.Series(inside), outcomes(inside)
+    return Step("parent", "universe", f"in {parent}", value, outcome, failure="not {measure}")
+
+
+def _spread(step: Step, rows: Flags) -> Step:
+    """A step that was applied to some rows, as one over all of them."""
+    position = pl.Series(np.cumsum(rows) - 1).set(pl.Series(~rows), None)
+    outcome = np.full(len(rows), Outcome.NOT_REACHED.value)
+    outcome[rows] = step.outcome
+    value = pl.Series(step.value).gather(position)
+    return replace(
+        step,
+        value=value if isinstance(step.value, pl.Series) else value.to_numpy(),
+        threshold=None
+        if step.threshold is None
+        else pl.Series(step.threshold).gather(position).to_numpy(),
+        outcome=outcome,
+    )
