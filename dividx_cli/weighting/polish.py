@@ -1,0 +1,38 @@
+"""Turns a solver's approximate weights into the exact optimum."""
+
+import numpy as np
+
+from dividx_cli.arrays import Floats
+from dividx_cli.errors import SolverError
+from dividx_cli.weighting.limits import Bounds
+
+_EXACT = 1e-12
+_AGREEMENT = 1e-5
+
+
+def polish(rough: Floats, uncapped: Floats, bounds: Bounds) -> Floats:
+    """Solve the optimality conditions for the limits that the solver found binding.
+
+    A free weight is its uncapped weight times a factor: one common term, plus one for each full
+    group that it is in. The result must meet every limit, agree with the solver and be no worse.
+    """
+    slack = bounds.room - bounds.sums(rough)
+    for binding in (1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5):
+        at_cap, at_zero = rough > bounds.upper - binding, rough < binding * uncapped**0.5
+        free = ~at_cap & ~at_zero
+        rows = np.vstack([np.ones(len(rough)), bounds.rows[slack < binding]])
+        weights = np.where(at_cap, bounds.upper, 0.0)
+        room = np.append(1.0, bounds.room[slack < binding]) - rows @ weights
+        spread = rows * np.where(free, uncapped, 0.0)
+        weights += np.linalg.lstsq(spread @ rows.T, room, rcond=1e-13)[0] @ spread
+        gain = ((rough**2 - weights**2) / uncapped).sum()
+        if (
+            abs(weights.sum() - 1) <= _EXACT
+            and (weights >= -_EXACT).all()
+            and (weights <= bounds.upper + _EXACT).all()
+            and not bounds.breached(weights, _EXACT).any()
+            and np.abs(weights - rough).max() <= _AGREEMENT
+            and gain >= -1e-8 * (rough**2 / uncapped).sum()
+        ):
+            return np.clip(weights, 0, bounds.upper)
+    raise SolverError("The solver's weights could not be confirmed as the optimum under the caps.")

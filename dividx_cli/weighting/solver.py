@@ -1,0 +1,92 @@
+"""The convex capping problem in cvxpy. Importing this module takes about a second."""
+
+import warnings
+from collections.abc import Sequence
+
+import cvxpy as cp
+import numpy as np
+
+from dividx_cli.arrays import Flags, Floats
+from dividx_cli.errors import SolverError
+from dividx_cli.weighting.limits import EQUAL, Bounds, ConcentrationLimit, Limit, concentration_in
+
+_ACCURACY = {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11}
+
+
+def distance(weights: Floats, uncapped: Floats) -> float:
+    return float(((weights - uncapped) ** 2 / uncapped).sum())
+
+
+class CappingProblem:
+    """Minimise Σ (w − u)² / u subject to Σ w = 1, w ≥ 0 and the bounds.
+
+    It is built once. The parameters let a search over the concentration rule solve it again.
+    """
+
+    def __init__(
+        self, uncapped: Floats, bounds: Bounds, limit: ConcentrationLimit | None = None
+    ) -> None:
+        size, root = len(uncapped), np.sqrt(uncapped)
+        self._bounds, self._limit = bounds, limit
+        # In w / √u the objective is a plain sum of squares, which keeps the solver accurate.
+        scaled = cp.Variable(size, nonneg=True)
+        self._weights = cp.multiply(root, scaled)
+        self._upper = cp.Parameter(size, value=bounds.upper)
+        constraints = [cp.sum(self._weights) == 1, self._weights <= self._upper]
+        if len(bounds.room):
+            constraints.append(bounds.rows @ self._weights <= bounds.room)
+        if limit:
+            self._counted, self._slope = cp.Parameter(size), cp.Parameter(size)
+            excess = cp.Variable(size, nonneg=True)
+            constraints.append(excess >= self._weights - limit.above)
+            constraints.append(self._counted @ self._weights + self._slope @ excess <= limit.level)
+        self._problem = cp.Problem(cp.Minimize(cp.sum_squares(scaled - root)), constraints)
+
+    def solve(self) -> Floats | None:
+        """The solver's weights, good to about 1e-9. None if there are none."""
+        status = _run(self._problem, cp.CLARABEL, **_ACCURACY)
+        return None if "infeasible" in status else np.asarray(self._weights.value, float)
+
+    def solve_with(self, large: Flags, small: Flags) -> Floats | None:
+        """`large` weights count towards the concentration limit and `small` ones stay at or
+        below its threshold. The others count by the tightest convex bound on their share.
+        """
+        assert self._limit is not None
+        upper, above = self._bounds.upper, self._limit.above
+        undecided = ~large & ~small & (upper > above + EQUAL)
+        self._upper.value = np.where(small, np.minimum(upper, above), upper)
+        self._counted.value = large.astype(float)
+        self._slope.value = np.where(undecided, upper / np.where(undecided, upper - above, 1), 0)
+        return self.solve()
+
+
+def feasible(limits: Sequence[Limit], size: int) -> bool:
+    """Whether any weights meet the limits: a linear programme, mixed-integer for concentration."""
+    bounds = Bounds.of(limits, size)
+    weights = cp.Variable(size, nonneg=True)
+    constraints = [cp.sum(weights) == 1, weights <= bounds.upper]
+    if len(bounds.room):
+        constraints.append(bounds.rows @ weights <= bounds.room)
+    if limit := concentration_in(limits):
+        large, counted = cp.Variable(size, boolean=True), cp.Variable(size, nonneg=True)
+        constraints += [
+            weights - counted <= limit.above * (1 - large),
+            counted <= cp.multiply(bounds.upper, large),
+            cp.sum(counted) <= limit.level,
+            cp.sum(large) <= limit.most_above,
+        ]
+    tight = {"primal_feasibility_tolerance": 1e-10, "mip_feasibility_tolerance": 1e-10}
+    return "infeasible" not in _run(cp.Problem(cp.Minimize(0), constraints), cp.HIGHS, **tight)
+
+
+def _run(problem: cp.Problem, solver: str, **settings: float) -> str:
+    try:
+        with warnings.catch_warnings():
+            # An inaccurate answer is no danger: `polish` proves each one before it is used.
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            problem.solve(solver=solver, **settings)
+    except cp.SolverError as error:
+        raise SolverError(f"{solver} failed on the capping problem: {error}") from error
+    if not problem.status.startswith(("optimal", "infeasible")):
+        raise SolverError(f"{solver} ended the capping problem with status {problem.status}")
+    return str(problem.status)

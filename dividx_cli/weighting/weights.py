@@ -1,0 +1,135 @@
+"""From constituents to capped weights."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import Floats, Ints, floats, ints, sums_by
+from dividx_cli.definition.weighting import Caps
+from dividx_cli.errors import Problems, SolverError, bad_input, some
+from dividx_cli.snapshot.measures import Measures
+from dividx_cli.weighting.capping import cap
+from dividx_cli.weighting.limits import (
+    EQUAL,
+    ConcentrationLimit,
+    Exposure,
+    GroupLimit,
+    Limit,
+    StockLimit,
+    exposures,
+)
+from dividx_cli.weighting.loosening import loosen
+
+
+@dataclass(frozen=True)
+class Weights:
+    uncapped: Floats
+    capped: Floats
+    limits: list[Limit]
+    """As applied, after any loosening."""
+    loosened: dict[str, float]
+    unit: Ints
+    """Each line's place among the weights that were capped: its issuer's, or its own."""
+    labels: pl.DataFrame
+    """What the caps group by."""
+
+    @property
+    def capped_by(self) -> list[str | None]:
+        """The caps that hold each line back, joined by `|`."""
+        by_unit = sums_by(self.unit, self.capped)
+        moved = np.abs(self.capped - self.uncapped).max() > EQUAL
+        held = [(limit.name, limit.holds_back(by_unit)) for limit in self.limits if moved]
+        return ["|".join(name for name, rows in held if rows[u]) or None for u in self.unit]
+
+    def exposures(self) -> list[Exposure]:
+        by_unit = sums_by(self.unit, self.capped)
+        return [exposure for limit in self.limits for exposure in exposures(limit, by_unit)]
+
+
+def proportions(measures: Measures, formula: str) -> Floats:
+    """Weights in proportion to a formula, which must be positive for every constituent."""
+    values = measures.numbers(formula)
+    if (wrong := ~(values > 0)).any():
+        ids = measures.frame["security_id"].filter(wrong)
+        cause = f"the weight basis '{formula}' is missing, zero or negative"
+        raise bad_input(some(ids), cause, "Complete their data, or screen such securities out.")
+    return values / float(values.sum())
+
+
+def cap_labels(caps: Caps, measures: Measures) -> pl.DataFrame:
+    """The columns that the caps read. The pro-forma carries them, so that it can be verified."""
+    frame = measures.frame
+    columns = {"security_id": frame["security_id"]}
+    columns["fmc_usd"] = frame.get_column(
+        "fmc_usd", default=pl.Series([None] * len(frame), dtype=pl.Float64)
+    )
+    needed = ["fmc_usd"] if caps.stock.times_fmc_weight else []
+    if caps.per:
+        columns[caps.per] = measures.values(caps.per).cast(pl.String)
+        needed.append(caps.per)
+    for name, group in caps.all_groups.items():
+        values = measures.values(group.by) if group.by else measures.condition(str(group.where))
+        columns[name] = values.cast(pl.String) if group.by else values
+        needed.append(name)
+    problems = Problems()
+    for name in needed:
+        if columns[name].has_nulls():
+            ids = frame["security_id"].filter(columns[name].is_null())
+            fix = f"Fill in their {'gics' if name == 'sector' else name}."
+            problems.add(some(ids), f"{name} is missing, and a cap needs it", fix)
+    problems.raise_if_any()
+    return pl.DataFrame(columns)
+
+
+def build_limits(
+    caps: Caps, labels: pl.DataFrame, weights: Floats, only: Collection[str] | None = None
+) -> tuple[list[Limit], Ints]:
+    """The caps as limits on units (issuers, or lines), and each line's unit.
+
+    `weights` gives the proportions in which the lines of a unit share it.
+    """
+    unit_names = labels[caps.per or "security_id"]
+    unit = ints(unit_names.rank("dense")) - 1
+    names = unit_names.unique().sort().to_list()
+    totals = sums_by(unit, weights)[unit]
+    part = np.divide(weights, totals, out=np.ones(len(unit)), where=totals > 0)
+    limits: list[Limit] = []
+    if caps.stock.max:
+        limits.append(StockLimit("stock", caps.stock.max, names))
+    if caps.stock.times_fmc_weight:
+        fmc = sums_by(unit, floats(labels["fmc_usd"]))
+        limits.append(
+            StockLimit("stock_multiple", caps.stock.times_fmc_weight, names, fmc / fmc.sum())
+        )
+    for name, group in caps.all_groups.items():
+        label = labels[name].to_numpy()
+        values = sorted(set(label)) if group.by else [True]
+        shares = np.array([sums_by(unit, part * (label == value)) for value in values])
+        titles = [str(value) for value in values] if group.by else [str(group.where)]
+        limits.append(GroupLimit(name, group.max, titles, np.round(shares, 15)))
+    if rule := caps.concentration:
+        limits.append(
+            ConcentrationLimit("concentration", rule.total, rule.above, rule.method == "stepwise")
+        )
+    return [limit for limit in limits if only is None or limit.name in only], unit
+
+
+def apply_caps(
+    uncapped: Floats, caps: Caps, labels: pl.DataFrame, only: Collection[str] | None = None
+) -> Weights:
+    """Cap under all of `caps`, or `only` some. Raises `InfeasibleCapsError` if they conflict."""
+    stated, unit = build_limits(caps, labels, uncapped, only)
+    by_unit = sums_by(unit, uncapped)
+    size = sums_by(unit, np.nan_to_num(floats(labels["fmc_usd"])))
+    limits = stated
+    capped = cap(by_unit, limits, size)
+    if capped is None:
+        limits = loosen(by_unit, stated, caps.relax)
+        capped = cap(by_unit, limits, size)
+    if capped is None:
+        raise SolverError("No weights were found, although the caps can be met.")
+    loosened = {b.name: b.level for a, b in zip(stated, limits, strict=True) if a.level != b.level}
+    weights = capped[unit] * (uncapped / by_unit[unit])
+    return Weights(uncapped, weights, limits, loosened, unit, labels)
