@@ -1,1 +1,32 @@
-"""Run equity indices from their rule books."""
+"""Run equity indices from their rule books. `docs/python.md` describes these names."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from dividx_cli.errors import DividxError, InfeasibleCapsError, InputError
+from dividx_cli.version import __version__
+
+if TYPE_CHECKING:
+    from dividx_cli.api.reviews import run_review
+    from dividx_cli.review.result import Review
+
+# Loaded on first use, so that the command line starts without Polars.
+_LAZY = {
+    "Review": "review.result",
+    "run_review": "api.reviews",
+}
+
+__all__ = [
+    "DividxError",
+    "InfeasibleCapsError",
+    "InputError",
+    "Review",
+    "__version__",
+    "run_review",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)

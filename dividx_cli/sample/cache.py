@@ -7,7 +7,8 @@ from pathlib import Path
 
 from dividx_cli.errors import bad_input
 from dividx_cli.progress import Progress, silent
-from dividx_cli.resources import SAMPLE_SPEC
+from dividx_cli.resources import CONFIGS, SAMPLE_SPEC
+from dividx_cli.version import __version__
 
 MARKER = "sample.json"
 
@@ -22,9 +23,10 @@ def is_sample(root: Path) -> bool:
 
 
 def generator_version() -> str:
-    """A hash of the spec and of the generator's source."""
-    digest = hashlib.sha256()
-    for path in (SAMPLE_SPEC, *sorted(Path(__file__).parent.glob("*.py"))):
+    """A hash of the release, the spec, the generator and the definitions that choose members."""
+    digest = hashlib.sha256(__version__.encode())
+    source = sorted(Path(__file__).parent.glob("*.py"))
+    for path in (SAMPLE_SPEC, *source, *sorted(CONFIGS.rglob("*.*"))):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
 

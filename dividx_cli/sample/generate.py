@@ -1,7 +1,7 @@
 """Write an invented data store. The same sizes and seed always give the same values."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
@@ -13,6 +13,7 @@ from dividx_cli.sample.actions import Terms, actions_table, settle_terms
 from dividx_cli.sample.cache import MARKER, generator_version, is_sample
 from dividx_cli.sample.dividends import Dividends
 from dividx_cli.sample.fundamentals import fundamentals_table
+from dividx_cli.sample.members import members_table
 from dividx_cli.sample.prices import write_prices
 from dividx_cli.sample.securities import securities_table
 from dividx_cli.sample.shares import ShareCounts
@@ -22,11 +23,7 @@ from dividx_cli.sample.world import World, draw_world
 from dividx_cli.store.tables import STORE_TABLES
 
 _LIMITS = {"securities": (10, 100_000), "years": (1, 40), "seed": (0, 2**63 - 1)}
-_PRICES_DONE, _TABLES_DONE = 0.6, 0.9
-
-# Steps that read the staged store, which is complete and marked by then, and add tables to it.
-# Each reports its own progress from 0 to 1.
-FURTHER_STEPS: tuple[Callable[[Path, Spec, Progress], None], ...] = ()
+_PRICES_DONE, _TABLES_DONE = 0.3, 0.45
 
 
 def generate(
@@ -50,10 +47,7 @@ def generate(
         for name, frame in _tables(world, settle_terms(world, closes)):
             write_table(staged, name, frame)
         _write_marker(staged, spec)
-        width = (1 - _TABLES_DONE) / max(len(FURTHER_STEPS), 1)
-        for number, step in enumerate(FURTHER_STEPS):
-            start = _TABLES_DONE + number * width
-            step(staged, spec, _part(progress, start, start + width))
+        write_table(staged, "members", members_table(staged, _part(progress, _TABLES_DONE, 1.0)))
     progress("Sample written", 1.0)
 
 

@@ -1,0 +1,41 @@
+"""Which data a run reads."""
+
+import os
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from dividx_cli.errors import bad_input
+from dividx_cli.progress import Progress, silent
+from dividx_cli.sample.cache import default_sample, is_sample
+
+PathLike = str | Path
+DateLike = str | date
+
+
+@dataclass(frozen=True)
+class DataLocation:
+    root: Path
+    invented: bool
+
+
+def locate_data(data: PathLike | None, progress: Progress = silent) -> DataLocation:
+    """`data`, else `$DIVIDX_DATA`, else the sample. One that is named must exist."""
+    named_by, named = (
+        ("--data", data) if data is not None else ("$DIVIDX_DATA", os.getenv("DIVIDX_DATA"))
+    )
+    if named is None:
+        return DataLocation(default_sample(progress), invented=True)
+    if not str(named) or not Path(named).is_dir():
+        fix = f"Give the folder that holds the tables, or leave {named_by} out to use the sample."
+        raise bad_input(named_by, f"there is no folder '{named}'", fix)
+    return DataLocation(Path(named), is_sample(Path(named)))
+
+
+def as_date(day: DateLike) -> date:
+    try:
+        return (
+            date.fromisoformat(day) if isinstance(day, str) else date(day.year, day.month, day.day)
+        )
+    except ValueError:
+        raise bad_input(str(day), "is not a date", "Write it as 2025-02-21.") from None

@@ -1,0 +1,121 @@
+"""Reviews: `rebalance`, `snapshot` and what `explain` starts from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from dividx_cli.api.data import DateLike, PathLike, as_date, locate_data
+from dividx_cli.definition.loader import (
+    CURRENT_RULE_BOOK,
+    Definition,
+    built_in_ids,
+    load_definition,
+)
+from dividx_cli.definition.timing import ReviewKind
+from dividx_cli.errors import bad_input
+from dividx_cli.output.manifest import INVENTED, Provenance
+from dividx_cli.output.snapshot_file import snapshot_table
+from dividx_cli.progress import Progress, silent
+from dividx_cli.review.current import CurrentFiles
+from dividx_cli.review.result import Review
+from dividx_cli.review.reviewer import Reviewer
+from dividx_cli.snapshot.sources import FileSource, Source, StoreSource
+from dividx_cli.store.options import DETECT, ReadOptions
+from dividx_cli.store.store import Store
+
+
+@dataclass(frozen=True)
+class ReviewInputs:
+    """Where reviews get their data. The fields are the flags of `dividx rebalance`."""
+
+    asof: date
+    data: Path | None = None
+    snapshot: Path | None = None
+    current: Sequence[Path] = ()
+    overrides: Path | None = None
+    reading: ReadOptions = DETECT
+
+
+class Desk:
+    """Reviews any number of indices on one read of the data."""
+
+    def __init__(
+        self, inputs: ReviewInputs, definitions: Sequence[Definition], progress: Progress = silent
+    ) -> None:
+        if inputs.data is not None and inputs.snapshot is not None:
+            raise bad_input("--data and --snapshot", "cannot be used together", "Give one of them.")
+        source: Source
+        if inputs.snapshot is not None:
+            source = file = FileSource(inputs.snapshot, inputs.reading, inputs.overrides)
+            self.invented = file.invented
+        else:
+            location = locate_data(inputs.data, progress)
+            shared = len(definitions) > 1 or any(d.rules().built_on for d in definitions)
+            store = Store(location.root, inputs.asof, inputs.reading, inputs.overrides, shared)
+            source, self.invented = StoreSource(store), location.invented
+        current = CurrentFiles(inputs.current, inputs.reading)
+        self.reviewer = Reviewer(source, inputs.asof, current, [d.id for d in definitions])
+
+    def review(self, definition: Definition, kind: ReviewKind | None = None) -> Review:
+        return self.reviewer.next_review(definition, kind)
+
+    def provenance(self, review: Review) -> Provenance:
+        return Provenance(self.reviewer.fingerprints(review), self.invented)
+
+    def snapshot(
+        self, definition: Definition, kind: ReviewKind | None = None
+    ) -> tuple[pl.DataFrame, list[str]]:
+        """The next review's snapshot, with every measure that the data allows, and warnings."""
+        dates = self.reviewer.timetable(definition).next_review(self.reviewer.asof, kind)
+        request, snapshot, _ = self.reviewer.prepare(definition, dates, everything=True)
+        table = snapshot_table(request, snapshot)
+        return table.with_columns(invented=True) if self.invented else table, request.notes.warnings
+
+
+def index_names(written: Iterable[str]) -> list[str]:
+    """The names as given, with `all` spelt out."""
+    expanded = (built_in_ids(CURRENT_RULE_BOOK) if name == "all" else [name] for name in written)
+    return list(dict.fromkeys(name for names in expanded for name in names))
+
+
+def definition_of(
+    index: PathLike,
+    settings: Iterable[str] | None = None,
+    rules_asof: DateLike | None = None,
+    relax: str | None = None,
+) -> Definition:
+    """A definition under the flags `--set`, `--rules-asof` and `--relax`."""
+    settings, day = list(settings or ()), None if rules_asof is None else as_date(rules_asof)
+    definition = load_definition(index, settings, day)
+    if relax and definition.rules().weighting:
+        return load_definition(index, [*settings, f"weighting.caps.relax=[{relax}]"], day)
+    return definition
+
+
+def run_review(
+    index: PathLike,
+    asof: DateLike,
+    *,
+    data: PathLike | None = None,
+    snapshot: PathLike | None = None,
+    current: PathLike | None = None,
+    overrides: PathLike | None = None,
+    settings: Iterable[str] = (),
+    review: ReviewKind | None = None,
+    rules_asof: DateLike | None = None,
+) -> Review:
+    """What `dividx rebalance` does, without writing anything.
+
+    The result's `proforma`, `changes` and `selection` are Polars frames.
+    """
+    definition = definition_of(index, settings, rules_asof)
+    store, file, decisions = (None if p is None else Path(p) for p in (data, snapshot, overrides))
+    members = [] if current is None else [Path(current)]
+    desk = Desk(ReviewInputs(as_date(asof), store, file, members, decisions), [definition])
+    result = desk.review(definition, review)
+    if desk.invented:
+        result.notes.warn(INVENTED)
+    return result

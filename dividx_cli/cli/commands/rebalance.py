@@ -1,0 +1,79 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dividx_cli.cli import console, options
+from dividx_cli.errors import DividxError, bad_input
+from dividx_cli.store.options import DETECT, ReadOptions
+
+PANEL = "Reviews"
+_INDEX_HELP = f"{options.INDEX_HELP} Repeat it, or say all for the 2025 rule book's indices."
+
+
+def command(
+    index: Annotated[list[str], typer.Option("--index", metavar="ID", help=_INDEX_HELP)],
+    asof: options.Asof,
+    data: options.Data = None,
+    snapshot: options.Snapshot = None,
+    current: options.Current = None,
+    out: options.Out = Path("out"),
+    settings: options.Settings = None,
+    review: options.ReviewKind = None,
+    relax: options.Relax = None,
+    rules_asof: options.RulesAsof = None,
+    overrides: options.Overrides = None,
+    format: options.Format = "table",
+    reading: ReadOptions = DETECT,
+) -> None:
+    """Run the next review and write its pro-forma."""
+    from dividx_cli.api.reviews import Desk, ReviewInputs, definition_of, index_names
+    from dividx_cli.cli.views import review as view
+    from dividx_cli.output.manifest import INVENTED
+    from dividx_cli.output.review_folder import write_review
+
+    names = index_names(index)
+    several = len(names) > 1
+    failures: dict[str, DividxError] = {}
+    definitions = {}
+    for name in names:
+        try:
+            definition = definition_of(name, settings, rules_asof, relax)
+            if definition.id in definitions:
+                cause = f"has the id {definition.id}, as an index before it does"
+                raise bad_input(name, cause, "Name each index once, and give each file its own id.")
+            definitions[definition.id] = definition
+        except DividxError as error:
+            failures[name] = error
+    if not definitions and not several:
+        raise failures[names[0]]
+
+    written = []
+    inputs = ReviewInputs(asof, data, snapshot, current or (), overrides, reading)
+    with console.progress() as progress:
+        desk = Desk(inputs, list(definitions.values()), progress)
+        for count, (name, definition) in enumerate(definitions.items()):
+            if several:
+                progress(f"Reviewing {name}", count / len(definitions))
+            try:
+                result = desk.review(definition, review)
+                written.append((result, write_review(result, desk.provenance(result), out)))
+            except DividxError as error:
+                if not several:
+                    raise
+                failures[name] = error
+
+    console.warn([INVENTED] * desk.invented)
+    for result, _ in written:
+        console.warn(f"{result.rules.id}: {text}" if several else text for text in result.warnings)
+    if format == "json":
+        results = [view.as_json(*item) for item in written]
+        results += [{"index": name, "error": str(error)} for name, error in failures.items()]
+        console.show_json(results if several else results[0])
+    else:
+        console.show(*(view.overview(written, failures) if several else view.summary(*written[0])))
+    for name, failure in failures.items():
+        console.error(f"{name}: {failure}")
+    if failures:
+        # Bad input outranks caps that cannot be met: it may be their cause.
+        raise typer.Exit(min(failure.exit_code for failure in failures.values()))

@@ -1,0 +1,74 @@
+"""`manifest.json`: what a result was made from, so that it can be checked and made again."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+
+from dividx_cli.definition.model import Rules
+from dividx_cli.review.result import Review
+from dividx_cli.version import __version__
+from dividx_cli.weighting.limits import EQUAL
+
+FORMAT_VERSION = 1
+INVENTED = "The data is the built-in sample: every company and number in it is invented."
+_LIBRARIES = ("clarabel", "cvxpy", "holidays", "numpy", "polars", "pyarrow")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    inputs: Mapping[str, str]
+    """The SHA-256 of each input file."""
+    invented: bool
+
+
+def review_summary(review: Review) -> dict[str, object]:
+    """The facts of a review that are in none of its tables."""
+    turnover, weights = review.turnover, review.weights
+    held_back = {name for names in weights.capped_by if names for name in names.split("|")}
+    return {
+        "index": review.rules.id,
+        "name": review.rules.name,
+        "review": review.dates.kind,
+        "status": review.status,
+        "asof": review.asof,
+        **review.dates.named(),
+        "constituents": review.proforma.height,
+        "turnover": turnover and {"one_way": turnover.value, "lower_bound": turnover.lower_bound},
+        "funnel": [{"step": step, "left": left} for step, left in review.funnel],
+        "caps": {
+            "applied": [limit.name for limit in weights.limits],
+            "loosened": weights.loosened,
+            "binding": [
+                {"cap": e.cap, "label": e.label, "limit": round(e.limit, 10)}
+                for e in weights.exposures()
+                if e.cap in held_back and (e.weight >= e.limit - EQUAL or e.cap == "concentration")
+            ],
+        },
+        "overrides": review.notes.overrides,
+    }
+
+
+def manifest(
+    summary: Mapping[str, object],
+    rules: Rules | None,
+    warnings: list[str],
+    provenance: Provenance,
+    outputs: Mapping[str, bytes],
+) -> dict[str, object]:
+    return {
+        "format_version": FORMAT_VERSION,
+        **summary,
+        "invented_data": provenance.invented,
+        "warnings": [INVENTED] * provenance.invented + warnings,
+        "definition": rules and rules.model_dump(mode="json", exclude_none=True),
+        "inputs": dict(provenance.inputs),
+        "outputs": {name: hashlib.sha256(outputs[name]).hexdigest() for name in sorted(outputs)},
+        "versions": _versions(),
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"dividx": __version__} | {name: version(name) for name in _LIBRARIES}

@@ -1,0 +1,31 @@
+"""The folder that a review is written to: `OUT/INDEX/EFFECTIVE_DATE/`."""
+
+from pathlib import Path
+
+from dividx_cli.atomic import write_folder
+from dividx_cli.output.manifest import Provenance, manifest, review_summary
+from dividx_cli.output.tables import csv_bytes, json_bytes, parquet_bytes
+from dividx_cli.review.result import Review
+
+
+def review_files(review: Review, provenance: Provenance) -> dict[str, bytes]:
+    files = {
+        "proforma.csv": csv_bytes(review.proforma),
+        "proforma.parquet": parquet_bytes(review.proforma),
+        "changes.csv": csv_bytes(review.changes),
+        "selection.csv": csv_bytes(review.selection),
+    }
+    summary = review_summary(review)
+    if review.upstream:
+        summary["built_on"] = {
+            parent.rules.id: parent.rules.model_dump(mode="json", exclude_none=True)
+            for parent in review.upstream.values()
+        }
+    document = manifest(summary, review.rules, review.warnings, provenance, files)
+    return files | {"manifest.json": json_bytes(document)}
+
+
+def write_review(review: Review, provenance: Provenance, out: Path) -> Path:
+    folder = out / review.rules.id / str(review.dates.effective)
+    write_folder(folder, review_files(review, provenance))
+    return folder

@@ -1,0 +1,46 @@
+"""The file that `dividx snapshot` writes and `--snapshot` reads."""
+
+from pathlib import Path
+
+import polars as pl
+
+from dividx_cli.atomic import write_file
+from dividx_cli.errors import bad_input
+from dividx_cli.output.tables import parquet_bytes
+from dividx_cli.snapshot.from_file import rate_column
+from dividx_cli.snapshot.request import Request, Snapshot
+from dividx_cli.store.currencies import major
+from dividx_cli.store.tables import SNAPSHOT
+
+
+def snapshot_table(request: Request, snapshot: Snapshot) -> pl.DataFrame:
+    """The snapshot with its dates, and with the members that the review was asked to start from."""
+    index, frame = request.rules.members_id, snapshot.frame
+    members = set(request.holdings["security_id"])
+    recorded = frame["member_of"] if "member_of" in frame.columns else [""] * frame.height
+    member_of = [
+        "|".join(
+            sorted(set(listed.split("|")) - {index, ""} | ({index} if id_ in members else set()))
+        )
+        for id_, listed in zip(frame["security_id"], recorded, strict=True)
+    ]
+    days = request.dates.until(request.asof).named()
+    quoted = {major(unit) for unit in frame.drop_nulls("per_usd")["currency"].unique()}
+    frame = frame.drop("sector", "is_reit").with_columns(
+        *(pl.lit(days[name]).alias(name) for name in days if name in SNAPSHOT.names),
+        *(pl.lit(r).alias(rate_column(c)) for c, r in snapshot.per_usd.items() if c not in quoted),
+        member_of=pl.Series(member_of, dtype=pl.String),
+        index=pl.lit(index),
+    )
+    known = [name for name in SNAPSHOT.names if name in frame.columns]
+    return frame.select(*known, pl.exclude(known))
+
+
+def write_snapshot(table: pl.DataFrame, path: Path) -> None:
+    if path.suffix.lower() not in (".parquet", ".csv"):
+        raise bad_input(str(path), "is not a snapshot's name", "End it in .parquet or .csv.")
+    # In full precision, so that a review from the file equals one from the store.
+    csv = path.suffix.lower() == ".csv"
+    write_file(
+        path, table.write_csv(float_scientific=False).encode() if csv else parquet_bytes(table)
+    )

@@ -1,0 +1,32 @@
+"""Tables as bytes that depend on nothing but their values."""
+
+import io
+import json
+
+import polars as pl
+
+WEIGHT_DECIMALS = 10
+SIGNIFICANT_DIGITS = 12
+
+
+def csv_bytes(table: pl.DataFrame) -> bytes:
+    """Weights get a fixed ten decimals, and other numbers twelve significant digits."""
+    texts = []
+    for column in table:
+        if column.dtype.is_float() and column.name in ("weight", "uncapped_weight"):
+            cells = [None if v is None else f"{v:.{WEIGHT_DECIMALS}f}" for v in column]
+            texts.append(pl.Series(column.name, cells, pl.String))
+        elif column.dtype.is_float():
+            texts.append(column.round_sig_figs(SIGNIFICANT_DIGITS))
+    return table.with_columns(texts).write_csv(float_scientific=False).encode()
+
+
+def parquet_bytes(table: pl.DataFrame) -> bytes:
+    buffer = io.BytesIO()
+    table.rechunk().write_parquet(buffer, row_group_size=1 << 20)
+    return buffer.getvalue()
+
+
+def json_bytes(document: object) -> bytes:
+    text = json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False, default=str)
+    return f"{text}\n".encode()

@@ -1,0 +1,79 @@
+"""What a reader of a pro-forma should be told about the data behind it."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.errors import some
+from dividx_cli.selection.reasons import first_stops
+from dividx_cli.selection.record import Outcome, Record
+from dividx_cli.snapshot.request import Request, Snapshot
+from dividx_cli.weighting.weights import Weights
+
+# A gap in the data is reported once it touches this share of the securities that needed it.
+_WIDESPREAD = 0.1
+
+
+def add_cautions(request: Request, snapshot: Snapshot, record: Record, weights: Weights) -> None:
+    selecting = request.dates.kind == "reconstitution"
+    for caution in (
+        *(_about_selection(request, snapshot, record) if selecting else ()),
+        *_about_constituents(request, record.measures.frame.filter(record.selected)),
+        *_about_weights(weights),
+    ):
+        request.notes.warn(caution)
+
+
+def _about_selection(request: Request, snapshot: Snapshot, record: Record) -> Iterator[str]:
+    rules, frame = request.rules, record.measures.frame
+    if rules.universe.parent and "universes" not in frame.columns:
+        yield "The data lists no universes, so every security counts as in every parent index."
+    if unknown := sorted(set(request.holdings["security_id"]) - set(snapshot.frame["security_id"])):
+        yield f"Current members that are not in the data are dropped: {some(unknown)}."
+    if "listed_years" in request.needs.columns and not frame["listed_years"].count():
+        yield "No listing dates are given, so coverage counts all five years."
+    for step, rows in first_stops(record.steps):
+        missing = [row for row in rows if step.outcome[row] == Outcome.MISSING]
+        if members := [row for row in missing if record.member[row]]:
+            yield f"Members dropped for missing data at {step.name}: {some(record.ids[members])}."
+        if len(missing) > _WIDESPREAD * len(frame):
+            yield f"{len(missing):,} of {len(frame):,} securities lack the data for {step.name}."
+    for name, factor in record.factors.items():
+        ranked = factor.rank > 0
+        last = ranked & np.isnan(factor.value) & (factor.rank == factor.rank.max())
+        if last.sum() > _WIDESPREAD * ranked.sum():
+            yield f"{last.sum():,} of {ranked.sum():,} rank last on {name} for want of data."
+    count, wanted = int(record.selected.sum()), rules.selection and rules.selection.count
+    if isinstance(wanted, int) and count < wanted and len(record.targets) == 1:
+        yield f"There are only {count} constituents, where the target is {wanted}."
+
+
+def _about_constituents(request: Request, frame: pl.DataFrame) -> Iterator[str]:
+    if "price_date" in frame.columns:
+        day = request.dates.until(request.asof).reference
+        stale = frame.filter(
+            pl.col("price_date") < day - timedelta(request.rules.readings.stale_days)
+        )
+        if rows := stale.select("security_id", "price_date").rows():
+            yield f"Stale prices are carried forward: {some(f'{i} from {d}' for i, d in rows)}."
+    if "suspended_on" in frame.columns and "iad" in request.needs.columns:
+        for security_id, day in frame.select("security_id", "suspended_on").drop_nulls().rows():
+            yield (
+                f"{security_id} suspended its dividend on {day}, after the reference date. It "
+                "stays selected unless an override excludes it."
+            )
+    if "iad" in request.needs.columns and "iad_source" in frame.columns:
+        estimated = int((frame["iad_source"] == "estimated").sum())
+        if estimated > frame.height / 2:
+            yield f"IAD is estimated from past payments for {estimated} of the constituents."
+
+
+def _about_weights(weights: Weights) -> Iterator[str]:
+    for limit in weights.limits:
+        if limit.name in weights.loosened:
+            yield f"The caps could not be met, so one was loosened to: {limit.describe()}."
+    if (squeezed := weights.capped < 1e-10).any():
+        ids = weights.labels["security_id"].filter(squeezed)
+        yield f"The caps leave no weight for {some(ids)}."

@@ -1,0 +1,127 @@
+"""Who is in after a review, with committee decisions and late deletions allowed for."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import Flags, flags
+from dividx_cli.errors import InputError, bad_input
+from dividx_cli.selection.reasons import failure, first_stops
+from dividx_cli.selection.record import Admission, Record, Step
+from dividx_cli.selection.select import select
+from dividx_cli.selection.universe import admit, parent_step, trading_step
+from dividx_cli.snapshot.measures import Measures
+from dividx_cli.snapshot.peers import with_country_coverage
+from dividx_cli.snapshot.request import Request, Snapshot, belongs_to
+from dividx_cli.store.overrides import Overrides
+
+
+def reconstitute(
+    request: Request, snapshot: Snapshot, frame: pl.DataFrame, overrides: Overrides
+) -> tuple[Admission, Record]:
+    rules = request.rules
+    admission = admitted(request, frame, snapshot)
+    if "country_coverage" in request.needs.columns:
+        peers = rules.readings.country_coverage
+        among = admission.inside
+        if peers.among != "universe":
+            among = belongs_to(frame, peers.among) & ~admission.steps[0].stops
+        frame = with_country_coverage(frame, among, peers.winsorise)
+    universe = Measures(frame, rules.measures).where(admission.inside)
+    member = flags(universe.frame["is_member"])
+    kept = _decided(request, overrides, "keep", universe.frame, member)
+    excluded = _decided(request, overrides, "exclude", universe.frame, np.ones_like(member))
+    record = without_late_deletions(select(rules, universe, snapshot.per_usd, kept, excluded))
+    if not record.selected.any():
+        raise _nobody_left(request, record.steps, record.measures, "no security is eligible")
+    return admission, record
+
+
+def admitted(request: Request, frame: pl.DataFrame, snapshot: Snapshot | None = None) -> Admission:
+    pricing = request.dates.until(request.asof).pricing
+    admission = admit(request.rules, frame, snapshot.per_usd if snapshot else {}, pricing)
+    if not admission.inside.any():
+        raise _nobody_left(request, admission.steps, admission.measures, "the universe is empty")
+    return admission
+
+
+def retain(request: Request, frame: pl.DataFrame) -> tuple[Admission, Record]:
+    """The members of a reweighting or capping: the current ones, less those that have gone."""
+    rules = request.rules
+    unknown = sorted(set(request.holdings["security_id"]) - set(frame["security_id"]))
+    if unknown:
+        cause = f"a {request.dates.kind} keeps every member, but these are not in the data"
+        raise bad_input(", ".join(unknown), cause, "Add them, or take them out of the members.")
+    members = Measures(frame.filter("is_member"), rules.measures)
+    steps = [trading_step(members.frame, request.asof)]
+    timing = getattr(rules.schedule, request.dates.kind)
+    if timing and timing.drop_parent_leavers and rules.universe.parent:
+        steps.append(parent_step(members.frame, rules.universe.parent))
+    stays = ~np.any([step.stops for step in steps], axis=0)
+    if not stays.any():
+        cause = f"there are no current members for its {request.dates.kind}"
+        raise bad_input(
+            rules.id, cause, "Give them with --current, or use --review reconstitution."
+        )
+    verdict = dict.fromkeys(np.flatnonzero(stays).tolist(), "current member")
+    everyone = np.ones_like(stays)
+    record = Record(members, everyone, steps, stays, np.zeros(len(stays), np.int64), verdict)
+    return Admission(members, [], everyone), record
+
+
+def with_decided_deletions(
+    frame: pl.DataFrame, request: Request, overrides: Overrides
+) -> pl.DataFrame:
+    """A stock that a committee deletes while the review is under way does not come back in it."""
+    since = request.dates.until(request.asof).reference
+    for decision in overrides.made("delete", request.asof, after=since):
+        if decision["security_id"] in frame["security_id"]:
+            named = pl.col("security_id") == decision["security_id"]
+            day = pl.min_horizontal(
+                "deleted_on", pl.when(named).then(pl.lit(decision["date"], pl.Date))
+            )
+            frame = frame.with_columns(deleted_on=day)
+            request.notes.used(decision)
+    return frame
+
+
+def without_late_deletions(record: Record) -> Record:
+    """Once index shares are priced, a stock that is deleted leaves and nothing takes its place."""
+    deleted_on = record.measures.frame["deleted_on"]
+    gone = record.selected & flags(deleted_on.is_not_null())
+    verdict = {
+        row: f"selected, then deleted on {deleted_on[row]} and not replaced"
+        for row in np.flatnonzero(gone).tolist()
+    }
+    return replace(record, selected=record.selected & ~gone, verdict=record.verdict | verdict)
+
+
+def _decided(
+    request: Request, overrides: Overrides, decision: str, universe: pl.DataFrame, open_to: Flags
+) -> Flags:
+    marked = np.zeros(universe.height, bool)
+    day: date = request.asof
+    for made in overrides.in_force(decision, day):
+        named = flags(universe["security_id"] == made["security_id"]) & open_to
+        if named.any():
+            request.notes.used(made)
+        elif "index" in made:
+            request.notes.warn(
+                f"The decision to {decision} {made['security_id']} has no effect: it is not "
+                f"{'a member ' if decision == 'keep' else ''}in the universe."
+            )
+        marked |= named
+    return marked
+
+
+def _nobody_left(request: Request, steps: list[Step], measures: Measures, cause: str) -> InputError:
+    losses = [
+        f"\n    {len(rows):,} fall like {measures.frame['security_id'][rows[0]]}, at "
+        + failure(step, rows[0], measures)
+        for step, rows in first_stops(steps)
+        if rows
+    ]
+    fix = "Check that the data covers this index, and the steps above."
+    return bad_input(request.rules.id, f"{cause}, out of {len(measures):,}{''.join(losses)}", fix)

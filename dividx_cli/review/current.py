@@ -1,0 +1,73 @@
+"""Current members, from the files given with `--current`."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from pathlib import Path
+
+import polars as pl
+
+from dividx_cli.errors import InputError, bad_input, some
+from dividx_cli.snapshot.request import HOLDINGS_SCHEMA
+from dividx_cli.store.fingerprints import sha256_of
+from dividx_cli.store.holdings import match_securities, read_holdings
+from dividx_cli.store.options import DETECT, ReadOptions
+from dividx_cli.store.tables import CURRENT
+from dividx_cli.store.validation import validate
+
+
+def as_holdings(frame: pl.DataFrame) -> pl.DataFrame:
+    """Any table with security_id, such as a pro-forma, in the shape that a review takes."""
+    return frame.select(
+        pl.col(name) if name in frame.columns else pl.lit(None, dtype).alias(name)
+        for name, dtype in HOLDINGS_SCHEMA.items()
+    ).sort("security_id")
+
+
+class CurrentFiles:
+    def __init__(self, paths: Sequence[Path] = (), options: ReadOptions = DETECT) -> None:
+        self._paths = [path / "proforma.parquet" if path.is_dir() else path for path in paths]
+        self._rows = [read_holdings(path, options) for path in self._paths]
+        for path, rows in zip(self._paths, self._rows, strict=True):
+            if problems := validate(rows, CURRENT, path.name):
+                raise InputError(*problems)
+
+    def __bool__(self) -> bool:
+        return bool(self._paths)
+
+    def fingerprints(self) -> dict[str, str]:
+        numbers = [f" {n}" if len(self._paths) > 1 else "" for n in range(1, len(self._paths) + 1)]
+        return {f"current{n}": sha256_of(p) for n, p in zip(numbers, self._paths, strict=True)}
+
+    def holdings(self, index: str, labels: pl.DataFrame, sole: bool) -> pl.DataFrame | None:
+        """An index's rows: those that name it or, if it is the `sole` one asked for, any file's.
+
+        Rows that match no security keep their label as their id, and so show up as drops.
+        """
+        chosen = [rows.filter(pl.col("index") == index) for rows in self._rows]
+        if not any(rows.height for rows in chosen):
+            unclaimed = [rows for rows in self._rows if rows["index"].n_unique() <= 1]
+            if not sole:
+                return None
+            if len(self._rows) != 1 or not unclaimed:
+                cause = f"it is not clear which rows are the members of {index}"
+                raise bad_input(
+                    "--current", cause, f"Give one file, or a column index with {index}."
+                )
+            chosen = unclaimed
+        rows = match_securities(pl.concat(chosen), labels)
+        if rows.height and rows["security_id"].count() == 0:
+            cause = f"none of its ids or tickers is in the data ({some(rows['ticker'], 3)})"
+            raise bad_input("--current", cause, "Use the data's own security_id or ticker.")
+        rows = rows.with_columns(
+            pl.col("security_id").fill_null(pl.col("ticker")),
+            pl.col("shares_date").fill_null(pl.col("effective_date") - timedelta(1)),
+        )
+        if repeated := rows.filter(pl.col("security_id").is_duplicated())["security_id"].to_list():
+            raise bad_input(
+                "--current", f"lists {some(sorted(set(repeated)))} twice", "Keep one row."
+            )
+        return as_holdings(rows)
+
+    @property
+    def name_their_index(self) -> bool:
+        return all(not rows["index"].has_nulls() for rows in self._rows)

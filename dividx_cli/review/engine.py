@@ -1,0 +1,110 @@
+"""Holds one review. `rebalance`, a back-test and the daily close all come through here.
+
+1. Ask the source for a snapshot with the columns that the rules read.
+2. A reconstitution selects from the universe; any other review keeps the members that remain.
+3. Weight the constituents afresh, or, in a capping, start from their current weights.
+4. Cap the weights, and turn them into index shares at the prices of the pricing date.
+"""
+
+from collections.abc import Mapping
+from datetime import date
+
+import polars as pl
+
+from dividx_cli.arrays import Flags
+from dividx_cli.definition.model import Rules
+from dividx_cli.notes import Notes
+from dividx_cli.review import cautions, composite, constituents, proforma
+from dividx_cli.review.result import Review
+from dividx_cli.schedule.reviews import ReviewDates
+from dividx_cli.selection.universe import candidates
+from dividx_cli.snapshot.needs import cap_formulas, needs_of
+from dividx_cli.snapshot.request import Request, Snapshot
+from dividx_cli.snapshot.sources import Source
+from dividx_cli.store.overrides import Overrides
+
+Upstream = Mapping[str, Review]
+
+
+def hold_review(
+    rules: Rules,
+    dates: ReviewDates,
+    asof: date,
+    source: Source,
+    holdings: pl.DataFrame,
+    upstream: Upstream,
+    notes: Notes,
+) -> Review:
+    """`holdings` are the current members, and `upstream` the reviews of `rules.built_on`."""
+    request = request_for(rules, dates, asof, holdings, upstream, notes)
+    return review_snapshot(request, source.snapshot(request), source.overrides(), upstream)
+
+
+def request_for(
+    rules: Rules,
+    dates: ReviewDates,
+    asof: date,
+    holdings: pl.DataFrame,
+    upstream: Upstream,
+    notes: Notes,
+) -> Request:
+    ids = holdings["security_id"].to_list()
+    further = []
+    for review in upstream.values():
+        ids += review.proforma["security_id"].to_list()
+        if rules.sleeves and review.rules.weighting:
+            further += cap_formulas(review.rules.weighting.caps)
+
+    def admitted(attributes: pl.DataFrame) -> Flags:
+        return candidates(rules, _marked(attributes, holdings), dates.until(asof).pricing)
+
+    needs = needs_of(rules, dates.kind, ids, further)
+    return Request(rules, dates, asof, needs, holdings, admitted, notes)
+
+
+def review_snapshot(
+    request: Request, snapshot: Snapshot, overrides: Overrides, upstream: Upstream
+) -> Review:
+    rules, notes = request.rules, request.notes
+    for review in upstream.values():
+        notes.include(review.notes, f"{review.rules.id}: ")
+    frame = _marked(snapshot.frame, request.holdings)
+    if rules.universe.index and upstream:
+        ranks = upstream[rules.universe.index].proforma.select("security_id", parent_rank="rank")
+        frame = frame.join(ranks, "security_id", "left", maintain_order="left")
+    overrides = overrides.of(rules.id)
+    frame = constituents.with_decided_deletions(frame, request, overrides)
+
+    sleeve = None
+    if rules.sleeves:
+        admission, record, weights, sleeve = composite.combine(request, frame, upstream)
+    else:
+        if request.dates.kind == "reconstitution":
+            admission, record = constituents.reconstitute(request, snapshot, frame, overrides)
+        else:
+            admission, record = constituents.retain(request, frame)
+        weights = proforma.weigh(request, record.measures.where(record.selected))
+    table = proforma.build(request, record, weights, sleeve)
+    cautions.add_cautions(request, snapshot, record, weights)
+    turnover = proforma.turnover(request, frame, table)
+    members = request.holdings["security_id"].to_list()
+    return Review(
+        rules,
+        request.dates,
+        request.asof,
+        table,
+        turnover,
+        notes,
+        members,
+        snapshot,
+        admission,
+        record,
+        weights,
+        upstream,
+    )
+
+
+def _marked(frame: pl.DataFrame, holdings: pl.DataFrame) -> pl.DataFrame:
+    return frame.with_columns(
+        is_member=pl.col("security_id").is_in(holdings["security_id"].implode())
+    )

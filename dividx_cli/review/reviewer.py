@@ -1,0 +1,144 @@
+"""Finds the review that a date asks for, its current members, and the reviews it is built on."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
+
+from dividx_cli.definition.loader import Definition
+from dividx_cli.definition.timing import ReviewKind
+from dividx_cli.errors import InputError, Problems, bad_input
+from dividx_cli.notes import Notes
+from dividx_cli.review.current import CurrentFiles, as_holdings
+from dividx_cli.review.engine import Upstream, hold_review, request_for, review_snapshot
+from dividx_cli.review.result import Review
+from dividx_cli.review.timetable import note_schedule, timetable_of
+from dividx_cli.schedule.calendars import DAY
+from dividx_cli.schedule.reviews import ReviewDates, Timetable
+from dividx_cli.snapshot.request import Request, Snapshot
+from dividx_cli.snapshot.sources import Source, StoreSource
+from dividx_cli.store.overrides import Overrides
+
+NO_MEMBERS = as_holdings(pl.DataFrame(schema={"security_id": pl.String}))
+
+
+class Reviewer:
+    """Runs reviews as of one day on one source, and runs none twice."""
+
+    def __init__(
+        self,
+        source: Source,
+        asof: date,
+        current: CurrentFiles | None = None,
+        asked_for: Collection[str] = (),
+    ) -> None:
+        self.source = source
+        self.asof = asof
+        self._current = current or CurrentFiles()
+        self._asked_for = asked_for
+        self._held: dict[tuple[object, ...], Review] = {}
+        if len(asked_for) > 1 and not self._current.name_their_index:
+            cause = "with several indices, it must say which index each row belongs to"
+            raise bad_input("--current", cause, "Add a column index, or run one index at a time.")
+
+    def timetable(self, definition: Definition) -> Timetable:
+        try:
+            overrides = self.source.overrides()
+        except InputError:
+            overrides = Overrides.none()  # reported with the other tables' problems, in a moment
+        return timetable_of(definition, overrides, self.asof)
+
+    def next_review(self, definition: Definition, kind: ReviewKind | None = None) -> Review:
+        return self.review(definition, self.timetable(definition).next_review(self.asof, kind))
+
+    def review(self, definition: Definition, dates: ReviewDates) -> Review:
+        rules = definition.rules(dates.close)
+        key = (definition.layers[-1].path, rules.model_dump_json(), dates)
+        if key not in self._held:
+            request, snapshot, upstream = self.prepare(definition, dates)
+            self._held[key] = review_snapshot(request, snapshot, self.source.overrides(), upstream)
+        return self._held[key]
+
+    def prepare(
+        self, definition: Definition, dates: ReviewDates, everything: bool = False
+    ) -> tuple[Request, Snapshot, Upstream]:
+        """All that a review starts from."""
+        rules, notes, problems = definition.rules(dates.close), Notes(), Problems()
+        asof = min(self.asof, dates.close)
+        holdings, upstream = NO_MEMBERS, {}
+        with problems.gather():
+            holdings = self._holdings(definition, dates, notes)
+        for name in rules.built_on if dates.kind == "reconstitution" else ():
+            with problems.gather():
+                parent = definition.dependency(name)
+                upstream[name] = self.review(
+                    parent, self.timetable(parent).last_reconstitution(dates.close)
+                )
+        request = request_for(rules, dates, asof, holdings, upstream, notes)
+        with problems.gather():
+            snapshot = self.source.snapshot(replace(request, everything=everything))
+        problems.raise_if_any()
+        note_schedule(definition, dates, self.source.overrides(), notes)
+        return request, snapshot, upstream
+
+    def fingerprints(self, review: Review) -> dict[str, str]:
+        return self.source.fingerprints(review.notes) | self._current.fingerprints()
+
+    def _holdings(self, definition: Definition, dates: ReviewDates, notes: Notes) -> pl.DataFrame:
+        rules, asof = definition.rules(dates.close), min(self.asof, dates.close)
+        holdings = None
+        if self._current:
+            sole = set(self._asked_for) == {rules.id} and not definition.used_by
+            holdings = self._current.holdings(rules.members_id, self.source.labels(asof), sole)
+            if holdings is None:
+                notes.warn("--current has no rows for this index, so the data's members are used.")
+        if holdings is None:
+            holdings = as_holdings(self.source.members(rules.members_id, asof, notes))
+        if dates.kind == "reconstitution":
+            if holdings.is_empty():
+                notes.warn("There are no current members, so no buffer or exemption applies.")
+            return holdings
+        weighted = holdings["index_shares"].count() or holdings["weight"].count()
+        if dates.kind == "capping" and weighted and not holdings["index_shares"].count():
+            notes.warn(
+                "--current has no index shares, so its weights stand for the pricing date's."
+            )
+        last = self.timetable(definition).last_reconstitution(dates.close - DAY)
+        holdings = NO_MEMBERS if last.close >= self.asof else holdings
+        if holdings.height and (weighted or dates.kind == "reweighting"):
+            return holdings
+        if not isinstance(self.source, StoreSource):
+            return holdings
+        return self._rebuilt(definition, last, dates, holdings, notes)
+
+    def _rebuilt(
+        self,
+        definition: Definition,
+        last: ReviewDates,
+        dates: ReviewDates,
+        members: pl.DataFrame,
+        notes: Notes,
+    ) -> pl.DataFrame:
+        """The basket of the last reconstitution, brought through the reviews since."""
+        since = self.timetable(definition).reviews(last.close + DAY, dates.close - DAY)
+        if members.is_empty():
+            first = self.review(definition, last)
+            notes.tables |= first.notes.tables
+            basket = as_holdings(first.proforma)
+            notes.warn(
+                f"No current members are known, so those of {last.effective} are worked out."
+            )
+        else:
+            basket, since = members, [replace(last, kind="reweighting"), *since]
+            notes.warn(
+                f"The members' index shares are not given, so they are rebuilt from the review of "
+                f"{last.effective}. Pass the last pro-forma with --current to use the real ones."
+            )
+        for earlier in since:
+            rules, asof = definition.rules(earlier.close), min(self.asof, earlier.close)
+            review = hold_review(
+                rules, earlier, asof, self.source, basket, {}, Notes(tables=notes.tables)
+            )
+            basket = as_holdings(review.proforma)
+        return basket

@@ -1,0 +1,33 @@
+"""An index's timetable, with the closures and moves in the overrides file."""
+
+from datetime import date
+
+from dividx_cli.definition.loader import Definition
+from dividx_cli.notes import Notes
+from dividx_cli.schedule.reviews import ReviewDates, Timetable
+from dividx_cli.store.overrides import Overrides
+
+
+def timetable_of(definition: Definition, overrides: Overrides, asof: date) -> Timetable:
+    own = overrides.of(definition.id)
+    closures = frozenset(made["day"] for made in own.made("closure", asof))
+    moves = {made["day"]: made["new_day"] for made in own.made("move_date", asof)}
+    return Timetable(definition, closures, moves)
+
+
+def note_schedule(
+    definition: Definition, dates: ReviewDates, overrides: Overrides, notes: Notes
+) -> None:
+    """Record the decisions that shaped a review's dates, and rules older than any on record."""
+    own, named = overrides.of(definition.id), dates.named().values()
+    for made in own.made("move_date", date.max):
+        if made["new_day"] in named:
+            notes.used(made)
+    for made in own.made("closure", date.max):
+        if dates.reference <= made["day"] <= dates.effective:
+            notes.used(made)
+    known_from = definition.rules(dates.close).history_from
+    if known_from and (definition.rules_asof or dates.close) < known_from:
+        notes.warn(
+            f"No rule changes are on record before {known_from}: the earliest known rules are used."
+        )

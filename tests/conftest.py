@@ -1,0 +1,35 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from dividx_cli.sample.cache import default_sample
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+_REAL_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(autouse=True)
+def _no_default_store(monkeypatch):
+    monkeypatch.delenv("DIVIDX_DATA", raising=False)
+
+
+@pytest.fixture(scope="session")
+def sample():
+    """The built-in sample. It is shared with other runs, so copy what you change."""
+    return default_sample()
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if not _REAL_DATA.is_dir():
+        pytest.skip("the vendor data in ../shared/data is not part of the project")
+    return _REAL_DATA

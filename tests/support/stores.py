@@ -1,0 +1,46 @@
+"""Small literal stores."""
+
+from datetime import date, timedelta
+
+import polars as pl
+
+from dividx_cli.store.tables import STORE_TABLES
+
+
+def day(text):
+    return date.fromisoformat(text)
+
+
+def weekdays(first, last):
+    days = (day(first) + timedelta(n) for n in range((day(last) - day(first)).days + 1))
+    return [each for each in days if each.weekday() < 5]
+
+
+def flat_prices(closes, first, last, volume=1e6):
+    """Rows of `prices` in which each security keeps one close."""
+    return [
+        {"date": each, "security_id": security_id, "close": float(close), "volume": volume}
+        for security_id, close in closes.items()
+        for each in weekdays(first, last)
+    ]
+
+
+def write_store(root, **tables):
+    """Write each list of rows as a Parquet table. Dates may be ISO text."""
+    root.mkdir(parents=True, exist_ok=True)
+    for name, rows in tables.items():
+        frame = rows if isinstance(rows, pl.DataFrame) else _frame(name, rows)
+        frame.write_parquet(root / f"{name}.parquet")
+    return root
+
+
+def _frame(name, rows):
+    schema = STORE_TABLES[name].schema if name in STORE_TABLES else {"date": pl.Date}
+    names = dict.fromkeys(key for row in rows for key in row) or schema
+    columns = {}
+    for column in names:
+        values = [row.get(column) for row in rows]
+        if schema.get(column) == pl.Date:
+            values = [day(value) if isinstance(value, str) else value for value in values]
+        columns[column] = pl.Series(values, dtype=schema.get(column), strict=False)
+    return pl.DataFrame(columns)
