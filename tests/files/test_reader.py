@@ -162,8 +162,13 @@ def test_a_synonym_never_takes_a_column_from_its_own_name(read):
         "Symbol,ID,security_id,Country,Ccy,Sector,GICS\nT,7,S,us,usd,Oil,4010\n", SECURITIES
     )
     assert frame.row(0, named=True) == {
-        "ticker": "T", "id": "7", "security_id": "S", "country": "US", "currency": "USD",
-        "sector": "Oil", "gics": "4010",
+        "ticker": "T",
+        "id": "7",
+        "security_id": "S",
+        "country": "US",
+        "currency": "USD",
+        "sector": "Oil",
+        "gics": "4010",
     }
 
 

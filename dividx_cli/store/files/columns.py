@@ -76,15 +76,15 @@ class _Conversion:
     def _column(self, name: str) -> pl.Series:
         if name in self.done:
             return self.done[name]
-        read = self._numbers if name in self.figures else self._dates if name in self.days else None
-        values = read(name) if read else None
-        if values is not None:
-            return values
-        if name in self.specs:
-            return self.text[name] if read else self._labels(name, self.specs[name])
-        return self._further_text(name)
+        if name in self.figures:
+            return self._numbers(name)
+        if name in self.days:
+            return self._dates(name)
+        return (
+            self._labels(name, self.specs[name]) if name in self.specs else self._further_text(name)
+        )
 
-    def _numbers(self, name: str) -> pl.Series | None:
+    def _numbers(self, name: str) -> pl.Series:
         figures, spec = self.figures[name], self.specs.get(name)
         mark = self.options.decimal or self._decimal_mark(name)
         if mark is None and (doubtful := figures.ambiguous()).any():
@@ -135,7 +135,7 @@ class _Conversion:
         whole_fund = name == "weight" and values.sum() > 0.5
         return small and not whole_fund and not (signs is not None and signs.any())
 
-    def _dates(self, name: str) -> pl.Series | None:
+    def _dates(self, name: str) -> pl.Series:
         days = self.days[name]
         orders: set[DateOrder] = self.orders[name] or self._evidence(self.orders)
         order = self.options.date_order or (min(orders) if len(orders) == 1 else None)
@@ -178,7 +178,7 @@ class _Conversion:
             return lower.replace_strict(_BOOLEANS, default=None, return_dtype=pl.Boolean)
         return self._labels(name, Column(name))
 
-    def _refuse(self, name: str, wrong: pl.Series, cause: str, fix: str) -> Any:
+    def _refuse(self, name: str, wrong: pl.Series, cause: str, fix: str) -> pl.Series:
         """Note a fault in one of the table's columns. A further column just stays text."""
         if name in self.specs:
             wrong = wrong.fill_null(False)
@@ -187,6 +187,7 @@ class _Conversion:
             shown = some(repr(value[:60]) for value in values)
             where = at_rows(self.sheet.source, self.sheet.rows.filter(wrong))
             self.problems.add(where, f"{header} {cause} ({shown})", fix)
+        return self.text[name]
 
 
 def _apparent_kind(name: str, text: pl.Series) -> str:

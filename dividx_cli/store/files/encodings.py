@@ -72,10 +72,11 @@ def _code_page(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     cells = [cell for cell in re.split(rb'[,;\t\n"]', sample) if not cell.isascii()]
-    best, *others = [*from_bytes(b" ".join(cells), cp_isolation=_CODE_PAGES), None]
-    if best is None:
+    matches = list(from_bytes(b" ".join(cells), cp_isolation=_CODE_PAGES))
+    if not matches:
         return None
-    rivals = (m for m in others if m and m.chaos < best.chaos + 0.05)
+    best, *others = matches
+    rivals = (m for m in others if m.chaos < best.chaos + 0.05)
     return None if any(m.coherence > best.coherence - 0.1 for m in rivals) else best.encoding
 
 

@@ -7,6 +7,7 @@ from functools import cache
 
 from dividx_cli.errors import did_you_mean
 from dividx_cli.store.currencies import MINOR_UNITS
+from dividx_cli.store.files.formulas import FORMULA_START
 from dividx_cli.store.files.numbers import EXACT, MISSING
 from dividx_cli.store.gics import SECTORS
 from dividx_cli.store.schema import Column
@@ -18,7 +19,7 @@ FALSE = ("false", "no", "n", "f", "0", "0.0", "falsch", "nein", "faux", "non")
 
 _CONTROL = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 # What keeps a spreadsheet from reading text as a formula or a number: '=A1 and ="0050".
-_GUARDED = re.compile(r"""'('*[-=+@\t\r].*)|="([^"]*)\"""", re.DOTALL)
+_GUARDED = re.compile(f'\'({FORMULA_START}.*)|="([^"]*)"', re.DOTALL)
 _SHEET_ERROR = re.compile(r"#(REF|VALUE|DIV/?0|NAME|NUM|NULL)[!?]")
 _COUNTRIES = {
     "GB": "uk, great britain, britain, england",

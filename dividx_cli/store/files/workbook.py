@@ -60,7 +60,7 @@ def _cells(book: fastexcel.ExcelReader, name: str) -> pl.DataFrame:
     texts = pl.DataFrame(batch)
     # Only cells that hold a number or a boolean can be read as booleans.
     numbers, typed = load("float").to_polars(), load("boolean").to_polars()
-    columns = []
+    columns: list[pl.Series] = []
     for text, number, flag in zip(texts, numbers, typed, strict=True):
         fraction = flag.is_not_null() & (number != number.floor()).fill_null(False)
         exact = number.cast(pl.String).str.replace(r"^([^e]+)$", "${1}" + EXACT)

@@ -54,7 +54,7 @@ def with_mapping(request: ImportRequest, path: Path) -> ImportRequest:
         columns=columns | request.columns,
         values=values | request.values,
         basis=request.basis or saved.get("basis"),
-        reading=replace(request.reading, **reading),  # type: ignore[arg-type]
+        reading=replace(request.reading, **reading),
     )
 
 

@@ -1,0 +1,1 @@
+"""Looks at data and results: checks, comparisons and trade lists."""

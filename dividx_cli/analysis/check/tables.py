@@ -1,0 +1,93 @@
+"""Faults between tables: unknown ids, misspelt columns, share counts and adjusted figures."""
+
+from collections.abc import Iterator
+from datetime import date
+from difflib import get_close_matches
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.analysis.check.findings import Finding, found, refusal
+from dividx_cli.analysis.check.salvage import SalvagedStore
+from dividx_cli.arrays import floats, ints
+from dividx_cli.store.importing.basis import PER_SHARE_TABLES, counted_twice, recorded_spans
+from dividx_cli.store.layout import table_names
+from dividx_cli.store.tables import STORE_TABLES
+
+_SHARES_JUMP = 50
+
+
+def check_ids(store: SalvagedStore) -> Iterator[Finding]:
+    cases = []
+    for name, spec in STORE_TABLES.items():
+        if name != "securities" and "security_id" in spec.key and store.has(name):
+            rows = store.scan(name)
+            if "security_id" in rows.collect_schema():
+                ids = rows.group_by("security_id").len("rows").drop_nulls().collect()
+                unknown = ids.filter(store.securities.sid_of("security_id").is_null())
+                cases.append(unknown.select(pl.lit(name).alias("table"), pl.all()))
+    if cases:
+        yield from found(
+            "warning",
+            "unknown_id",
+            "Rows name ids that securities does not list, and are ignored.",
+            "Add the securities, or spell the ids alike. Spreadsheets drop the zeros of 0050.",
+            pl.concat(cases).sort("rows", "table", "security_id", descending=[True, False, False]),
+        )
+
+
+def check_names(store: SalvagedStore) -> Iterator[Finding]:
+    """An optional table or column under a wrong name is passed over without a word."""
+    present = table_names(store.root)
+    cases: list[tuple[str, str | None, str]] = []
+    for name in present:
+        if name not in STORE_TABLES:
+            near = get_close_matches(name.lower(), set(STORE_TABLES) - set(present), 1, 0.8)
+            cases += [(name, None, meant) for meant in near]
+        elif store.has(name):
+            columns, known = store.scan(name).collect_schema().names(), STORE_TABLES[name].names
+            for column in (column for column in columns if column not in known):
+                near = get_close_matches(column, set(known) - set(columns), 1, 0.8)
+                cases += [(name, column, meant) for meant in near]
+    yield from found(
+        "warning",
+        "misspelt_name",
+        "Tables or columns have nearly a known name, and are not read as it.",
+        "Rename them.",
+        pl.DataFrame(cases, dict.fromkeys(("table", "column", "nearest"), pl.String), orient="row"),
+    )
+
+
+def check_shares(store: SalvagedStore, day: date) -> Iterator[Finding]:
+    rows = store.table("shares")
+    factor = store.actions.split_factor(ints(rows["sid"]), ints(rows["date"]), day)
+    restated = pl.lit(pl.Series(floats(rows["shares"]) * factor))
+    rows = rows.with_columns(restated=restated).with_columns(
+        before=pl.col("shares").shift().over("sid"),
+        move=pl.col("restated").log().diff().over("sid").abs(),
+    )
+    jumped = rows.filter(pl.col("move") > np.log(_SHARES_JUMP))
+    yield from found(
+        "warning",
+        "shares_jump",
+        f"Share counts change more than {_SHARES_JUMP}-fold with no split.",
+        "Give every count in single shares, not thousands or millions.",
+        jumped.select("sid", "security_id", "date", "before", "shares"),
+    )
+
+
+def check_basis(store: SalvagedStore) -> Iterator[Finding]:
+    """What `import` recorded about adjusted figures, against the tables as they now are."""
+    for name in (name for name in PER_SHARE_TABLES if name not in store.unreadable):
+        spans = recorded_spans(store.files(name))
+        yield from map(
+            refusal, counted_twice(name, spans, store.table("actions"), store.table("dividends"))
+        )
+        adjusted = spans.filter(pl.col("basis") == "dividend-adjusted", name == "prices")
+        yield from found(
+            "warning",
+            "dividend_adjusted",
+            "Closes are adjusted for dividends, so past yields and market values are wrong.",
+            "Import closes that are not, with --on-conflict replace.",
+            adjusted.drop("basis").with_columns(sid=store.securities.sid_of("security_id")),
+        )

@@ -1,0 +1,81 @@
+"""`dividx reconcile`: a pro-forma against a fund's holdings."""
+
+import json
+import os
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dividx_cli.cli import console, options
+from dividx_cli.store.options import DETECT, ReadOptions
+
+if TYPE_CHECKING:
+    import polars as pl
+
+PANEL = "Analysis"
+
+Proforma = Annotated[Path, typer.Argument(help="A pro-forma, or its review's folder.")]
+Closes = Annotated[
+    Path | None,
+    typer.Option("--data", metavar="DIR", help="The store with the closes. Default: $DIVIDX_DATA."),
+]
+Day = Annotated[date | None, options.day_option("--date", "The day whose closes are used.")]
+OutFile = Annotated[
+    Path | None, typer.Option("--out", metavar="FILE", help="Also write a .csv or .parquet file.")
+]
+
+
+def command(
+    proforma: Proforma,
+    holdings: Annotated[Path, typer.Argument(help="The fund's holdings file.")],
+    data: Closes = None,
+    day: Day = None,
+    out: OutFile = None,
+    format: options.Format = "table",
+    reading: ReadOptions = DETECT,
+) -> None:
+    """Compare a pro-forma with a fund's holdings: names, weights and reasons."""
+    from dividx_cli.analysis.reconcile import reconcile
+    from dividx_cli.cli.views import reconcile as view
+
+    result = reconcile(proforma, holdings, store_for(proforma, data), day, reading)
+    write_rows(result.rows, out)
+    console.warn(result.warnings)
+    if format == "json":
+        console.show_json(view.as_json(result))
+    else:
+        view.show(result)
+
+
+def store_for(proforma: Path, data: Path | None) -> Path | None:
+    """The named store. The sample prices only a pro-forma that was made from invented data."""
+    from dividx_cli.api.data import locate_data
+    from dividx_cli.output.manifest import INVENTED
+
+    invented = False
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        manifest = (proforma if proforma.is_dir() else proforma.parent) / "manifest.json"
+        invented = json.loads(manifest.read_bytes())["invented_data"]
+    if data is None and "DIVIDX_DATA" not in os.environ and not invented:
+        return None
+    with console.progress() as progress:
+        location = locate_data(data, progress)
+    console.warn([INVENTED] * location.invented)
+    return location.root
+
+
+def write_rows(rows: "pl.DataFrame", out: Path | None) -> None:
+    from dividx_cli.atomic import write_file
+    from dividx_cli.errors import bad_input
+    from dividx_cli.output.tables import csv_bytes, parquet_bytes
+    from dividx_cli.store.files.formulas import neutralised
+
+    if out is None:
+        return
+    if out.suffix.lower() not in (".csv", ".parquet"):
+        raise bad_input(str(out), "is not a .csv or .parquet file", "Give --out one of those.")
+    as_csv = out.suffix.lower() == ".csv"
+    write_file(out, csv_bytes(neutralised(rows)) if as_csv else parquet_bytes(rows))

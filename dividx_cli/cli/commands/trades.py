@@ -1,0 +1,38 @@
+"""`dividx trades`: what to buy and sell to reach a pro-forma."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dividx_cli.cli import console, options
+from dividx_cli.cli.commands import reconcile as shared
+from dividx_cli.store.options import DETECT, ReadOptions
+
+PANEL = "Analysis"
+
+
+def command(
+    proforma: shared.Proforma,
+    holdings: Annotated[Path, typer.Option(metavar="FILE", help="What the fund holds now.")],
+    data: shared.Closes = None,
+    day: shared.Day = None,
+    cash: Annotated[
+        float, typer.Option(metavar="USD", help="Cash to invest or, if negative, to raise.")
+    ] = 0.0,
+    lot: Annotated[int, typer.Option(min=1, help="Trade in multiples of this many shares.")] = 1,
+    out: shared.OutFile = None,
+    format: options.Format = "table",
+    reading: ReadOptions = DETECT,
+) -> None:
+    """List the shares to buy and sell, with turnover and days of volume."""
+    from dividx_cli.analysis.trades import trades
+    from dividx_cli.cli.views import trades as view
+
+    result = trades(proforma, holdings, shared.store_for(proforma, data), day, cash, lot, reading)
+    shared.write_rows(result.rows.drop_nulls("side"), out)
+    console.warn(result.warnings)
+    if format == "json":
+        console.show_json(view.as_json(result))
+    else:
+        view.show(result)

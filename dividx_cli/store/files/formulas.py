@@ -1,0 +1,10 @@
+"""Keeps spreadsheets from running text as a formula. The reader takes the guard off again."""
+
+import polars as pl
+
+FORMULA_START = r"[-=+@\t\r]"
+
+
+def neutralised(table: pl.DataFrame) -> pl.DataFrame:
+    """For CSV output: an apostrophe before any text that starts like a formula."""
+    return table.with_columns(pl.col(pl.String).str.replace(f"^({FORMULA_START})", "'${1}"))
