@@ -7,11 +7,15 @@ from dividx_cli.errors import DividxError, InfeasibleCapsError, InputError
 from dividx_cli.version import __version__
 
 if TYPE_CHECKING:
+    from dividx_cli.api.levels import run_levels
     from dividx_cli.api.reviews import run_review
+    from dividx_cli.levels.result import Levels
     from dividx_cli.review.result import Review
 
 # Loaded on first use, so that the command line starts without Polars.
 _LAZY = {
+    "Levels": "levels.result",
+    "run_levels": "api.levels",
     "Review": "review.result",
     "run_review": "api.reviews",
 }
@@ -20,8 +24,10 @@ __all__ = [
     "DividxError",
     "InfeasibleCapsError",
     "InputError",
+    "Levels",
     "Review",
     "__version__",
+    "run_levels",
     "run_review",
 ]
 

@@ -4,7 +4,7 @@ import ctypes
 import os
 import shutil
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -25,15 +25,24 @@ def write_file(path: Path, content: bytes) -> None:
             staged.replace(path)
 
 
-def write_folder(path: Path, files: Mapping[str, bytes]) -> None:
-    """Put all of `files` into the folder at once. Other files in the folder stay."""
+def write_folder(path: Path, files: Mapping[str, bytes], whole: Collection[str] = ()) -> None:
+    """Put all of `files` into the folder at once.
+
+    Other files in the folder stay, except in the subfolders that are written `whole`.
+    """
     with _reported(path):
-        if all(_holds(path / name, content) for name, content in files.items()):
+        held = (file for name in whole for file in (path / name).rglob("*") if file.is_file())
+        outdated = any(file.relative_to(path).as_posix() not in files for file in held)
+        if not outdated and all(_holds(path / name, content) for name, content in files.items()):
+            _sweep(path.resolve())
             return
         with staged_folder(path) as staged:
             if path.is_dir():
                 shutil.copytree(path, staged, symlinks=True, dirs_exist_ok=True)
+            for name in whole:
+                _remove(staged / name)
             for name, content in files.items():
+                (staged / name).parent.mkdir(parents=True, exist_ok=True)
                 (staged / name).unlink(missing_ok=True)
                 _write_through(staged / name, content)
 
@@ -64,16 +73,20 @@ def staged_folder(path: Path) -> Iterator[Path]:
 @contextmanager
 def _staging(path: Path) -> Iterator[Path]:
     """A hidden name beside `path`, free of what killed runs left there."""
-    prefix = f".{path.name}.staging-"
-    for entry in path.parent.iterdir():
-        if entry.name.startswith(prefix) and not _running(entry.name.removeprefix(prefix)):
-            _remove(entry)
-    staged = path.with_name(f"{prefix}{os.getpid()}")
+    _sweep(path)
+    staged = path.with_name(f".{path.name}.staging-{os.getpid()}")
     _remove(staged)
     try:
         yield staged
     finally:
         _remove(staged)
+
+
+def _sweep(path: Path) -> None:
+    prefix = f".{path.name}.staging-"
+    for entry in path.parent.iterdir():
+        if entry.name.startswith(prefix) and not _running(entry.name.removeprefix(prefix)):
+            _remove(entry)
 
 
 def _running(pid: str) -> bool:

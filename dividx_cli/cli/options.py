@@ -55,6 +55,17 @@ ReviewKind = Annotated[
     typer.Option("--review", help=_REVIEW_HELP),
 ]
 Relax = Annotated[str | None, typer.Option("--relax", metavar="CAPS", help=_RELAX_HELP)]
+BaseValue = Annotated[
+    float | None, typer.Option(metavar="N", help="The first level. Default: the index's, or 100.")
+]
+Currencies = Annotated[
+    list[str] | None,
+    typer.Option("--currency", metavar="CCY", help="Default: the index's currencies, or USD."),
+]
+Hedges = Annotated[
+    list[str] | None,
+    typer.Option("--hedge", metavar="CCY", help="Also calculate a series hedged to this currency."),
+]
 Format = Annotated[Literal["table", "json"], typer.Option("--format", help="How to print.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print nothing on success.")]
 

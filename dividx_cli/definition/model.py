@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
 
 from dividx_cli.definition.fields import Currency, Formula, Model, Name, Share
-from dividx_cli.definition.maintenance import Maintenance
+from dividx_cli.definition.maintenance import Calculation, Maintenance
 from dividx_cli.definition.selection import Cut, OneLinePerCompany, Screen, Selection, Universe
 from dividx_cli.definition.timing import Schedule
 from dividx_cli.definition.weighting import Sleeve, Weighting
@@ -82,6 +82,7 @@ class Rules(Model):
     """In place of selection and weighting: the indices that make up a composite."""
     schedule: Schedule
     maintenance: Maintenance = Maintenance.model_construct()
+    calculation: Calculation = Calculation.model_construct()
 
     @model_validator(mode="after")
     def _check(self) -> Self:

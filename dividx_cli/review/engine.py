@@ -17,6 +17,7 @@ from dividx_cli.notes import Notes
 from dividx_cli.review import cautions, composite, constituents, proforma
 from dividx_cli.review.result import Review
 from dividx_cli.schedule.reviews import ReviewDates
+from dividx_cli.selection.record import Record
 from dividx_cli.selection.universe import candidates
 from dividx_cli.snapshot.needs import cap_formulas, needs_of
 from dividx_cli.snapshot.request import Request, Snapshot
@@ -38,6 +39,16 @@ def hold_review(
     """`holdings` are the current members, and `upstream` the reviews of `rules.built_on`."""
     request = request_for(rules, dates, asof, holdings, upstream, notes)
     return review_snapshot(request, source.snapshot(request), source.overrides(), upstream)
+
+
+def hold_selection(
+    rules: Rules, dates: ReviewDates, source: Source, holdings: pl.DataFrame, notes: Notes
+) -> Record:
+    """The screens and ranking of a reconstitution, without its weights."""
+    request = request_for(rules, dates, dates.close, holdings, {}, notes)
+    snapshot = source.snapshot(request)
+    frame = _marked(snapshot.frame, holdings)
+    return constituents.reconstitute(request, snapshot, frame, source.overrides().of(rules.id))[1]
 
 
 def request_for(

@@ -26,6 +26,16 @@ class ReviewDates:
     close: date
     effective: date
 
+    @classmethod
+    def unscheduled(
+        cls, kind: ReviewKind, day: date, calendar: Calendar, lag: int = 1
+    ) -> "ReviewDates":
+        """A review on the data of `day`, effective `lag` business days later."""
+        month_is_over = calendar.shift(day, 1).month != day.month
+        fundamentals = day if month_is_over else day.replace(day=1) - timedelta(1)
+        close, effective = calendar.shift(day, lag - 1), calendar.shift(day, lag)
+        return cls(kind, day, fundamentals, day, day, day, close, effective)
+
     def until(self, asof: date) -> "ReviewDates":
         """The days whose data is read when nothing after `asof` may be."""
         return replace(

@@ -16,9 +16,12 @@ from dividx_cli.errors import bad_input
 from dividx_cli.schedule.calendars import DAY, Calendar, add_months, month_end
 
 
-def resolve(rule: str, month: date, calendar: Calendar, close: date | None = None) -> date:
+def resolve(
+    rule: str, month: date, calendar: Calendar, close: date | None = None, roll: bool = True
+) -> date:
     """The rule's day for a review held in `month`. A holiday moves to the business day before."""
-    return calendar.on_or_before(_nominal(parse_date_rule(rule), month, calendar, close))
+    day = _nominal(parse_date_rule(rule), month, calendar, close)
+    return calendar.on_or_before(day) if roll else day
 
 
 def _nominal(rule: DateRule, month: date, calendar: Calendar, close: date | None) -> date:

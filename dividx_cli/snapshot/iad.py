@@ -33,7 +33,7 @@ def indicated_dividends(
             ~given[payments.position] & payments.known_on(day_number(known_on))
         )
         special = inferred_special(payments, scope.readings)
-        estimate = _estimate(scope, payments.where(~special), day_number(known_on))
+        estimate = estimated_iad(scope, payments.where(~special), day_number(known_on))
         columns["iad"] = np.where(given, iad, estimate)
         recent = payments.day > day_number(known_on) - 366
         columns["inferred_specials"] = listed(payments, special & recent, len(scope.sids))
@@ -47,7 +47,8 @@ def suspensions(scope: Scope, after: date, until: date) -> Ints:
     return np.where((floats(rows["iad"]) == 0) & (days > day_number(after)), days, NO_DAY)
 
 
-def _estimate(scope: Scope, regular: Payments, today: int) -> Floats:
+def estimated_iad(scope: Scope, regular: Payments, today: int) -> Floats:
+    """The last payment times the frequency, or the last full cycle; 0 if one is overdue."""
     per_year = frequency(regular, len(scope.sids))
     rows = regular.last_rows(len(scope.sids), 3)
     amounts = pick(regular.amount * regular.exchange_move, rows)

@@ -34,7 +34,7 @@ def needs_of(
         formulas += cap_formulas(rules.weighting.caps)
         formulas += [rules.weighting.formula] if kind != "capping" else []
     if kind == "reconstitution":
-        formulas += _selection_formulas(rules)
+        formulas += [*_selection_formulas(rules), *rules.maintenance.formulas]
         for screen in (*rules.universe.where.values(), *rules.screens.values()):
             formulas += screen_formulas(screen)
             amounts = map(parse_quantity, (screen.threshold, screen.members))

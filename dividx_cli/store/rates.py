@@ -42,6 +42,7 @@ class Rates:
         notes: Notes,
         stale_days: int,
         needed: Flags | None = None,
+        column: str = "per_usd",
     ) -> Floats:
         """A matrix of rates: `days` down, and across the units at the positions in `unit_of`.
 
@@ -51,7 +52,7 @@ class Rates:
         problems = Problems()
         for position in np.unique(unit_of):
             unit = units[position]
-            table[:, position], quoted_on = self.lookup(unit, days)
+            table[:, position], quoted_on = self.lookup(unit, days, column)
             doubtful = days - quoted_on > stale_days
             if doubtful.any() and needed is not None:
                 doubtful &= (needed & (unit_of == position)).any(axis=1)
@@ -59,7 +60,7 @@ class Rates:
                 continue
             first = np.argmax(doubtful)
             if quoted_on[first] == NO_DAY:
-                problems.found.append(self.missing(unit, days[first]))
+                problems.found.append(self.missing(unit, days[first], column))
             else:
                 since = to_date(quoted_on[first])
                 notes.warn(f"The {major(unit)} rate of {since} is stale, and is carried forward.")
@@ -100,10 +101,11 @@ class Rates:
             notes.warn(f"{major(unit)} rates begin on {first}; earlier amounts take that rate.")
         return np.where(early, quotes[0] * subunits(unit) if len(quotes) else np.nan, rates)
 
-    def missing(self, unit: str, day: np.int64) -> Problem:
-        cause = f"no exchange rate for {major(unit)} on or before {to_date(day)}"
+    def missing(self, unit: str, day: np.int64, column: str = "per_usd") -> Problem:
+        kind = "exchange" if column == "per_usd" else "forward"
+        cause = f"no {kind} rate for {major(unit)} on or before {to_date(day)}"
         return Problem(
-            self.source, cause, f"Add rows with date, currency {major(unit)} and per_usd."
+            self.source, cause, f"Add rows with date, currency {major(unit)} and {column}."
         )
 
     def _quoted(self, currency: str, column: str) -> tuple[Ints, Floats]:

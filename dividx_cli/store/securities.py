@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Ints, day_number, ints, latest
+from dividx_cli.arrays import Ints, day_number, ints, latest, to_date
 from dividx_cli.resources import REFERENCE
 from dividx_cli.store.gics import REIT_PREFIXES, SECTORS
 from dividx_cli.store.tables import MARKETS
@@ -53,6 +53,21 @@ class Securities:
         sids, days = np.broadcast_arrays(sids, days)
         rows = latest(self._sids, self._days, sids.ravel(), days.ravel()).reshape(sids.shape)
         return np.where(rows < 0, units, self._unit_of_row[rows])
+
+    def country_on(self, sid: int, day: date) -> str:
+        first, stop = np.searchsorted(self._sids, [sid, sid + 1])
+        later = np.searchsorted(self._days[first + 1 : stop], day_number(day), side="right")
+        return self._countries[int(first + later)]
+
+    def requoted(self, sids: Ints, after: date, until: date) -> list[tuple[int, date]]:
+        """Securities whose quoting unit changes in a span, with the first day of the new one."""
+        rows = np.flatnonzero((np.diff(self._unit_of_row) != 0) & (np.diff(self._sids) == 0)) + 1
+        changes = [(int(self._sids[row]), to_date(self._days[row])) for row in rows]
+        return [(sid, day) for sid, day in changes if after < day <= until and sid in sids]
+
+    @cached_property
+    def _countries(self) -> list[str]:
+        return self._table["country"].to_list()
 
 
 def with_defaults(frame: pl.DataFrame) -> pl.DataFrame:

@@ -1,0 +1,176 @@
+"""Level series: back-tests of an index, and of a user's own baskets."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from dividx_cli.api.data import DataLocation, DateLike, PathLike, as_date, locate_data
+from dividx_cli.api.reviews import definition_of
+from dividx_cli.definition.loader import Definition
+from dividx_cli.errors import bad_input
+from dividx_cli.levels.backtest import Backtest, run_baskets, run_index
+from dividx_cli.levels.result import Levels
+from dividx_cli.levels.routines.baskets import Listing
+from dividx_cli.levels.run import Period
+from dividx_cli.levels.series import event_table, level_table
+from dividx_cli.notes import Notes
+from dividx_cli.output.manifest import INVENTED, Provenance
+from dividx_cli.progress import Progress, silent
+from dividx_cli.resources import REFERENCE
+from dividx_cli.review.current import CurrentFiles
+from dividx_cli.store.baskets import read_baskets
+from dividx_cli.store.fingerprints import sha256_of
+from dividx_cli.store.options import DETECT, ReadOptions
+from dividx_cli.store.store import Store
+
+DEFAULT_BASE_VALUE = 100.0
+
+
+@dataclass(frozen=True)
+class SeriesChoice:
+    """Which series are calculated, and from what level."""
+
+    base_value: float
+    currencies: list[str]
+    hedged: list[str]
+
+    @classmethod
+    def of(
+        cls,
+        definition: Definition,
+        base_value: float | None,
+        currencies: Sequence[str],
+        hedges: Sequence[str],
+    ) -> "SeriesChoice":
+        """The definition's own, where the flags say nothing."""
+        rules = definition.rules()
+        if base_value is None:
+            base_value = rules.base.value if rules.base else DEFAULT_BASE_VALUE
+        if not 0 < base_value < float("inf"):
+            raise bad_input(
+                "--base-value", f"{base_value} is not positive", "Use a level such as 100."
+            )
+        for code in (*currencies, *hedges):
+            if not re.fullmatch("[A-Za-z]{3}", code):
+                raise bad_input(code, "is not a currency code", "Use ISO 4217, such as EUR.")
+        chosen = [code.upper() for code in currencies] or rules.currencies
+        hedged = [code for code in rules.hedged if code in chosen or not currencies]
+        hedged += [code.upper() for code in hedges]
+        return cls(base_value, list(dict.fromkeys(chosen)), list(dict.fromkeys(hedged)))
+
+    def period(self, first: date, last: date) -> Period:
+        return Period(first, last, self.base_value, bool(self.hedged))
+
+
+class Calculator:
+    """Calculates any number of level series on one store."""
+
+    def __init__(
+        self,
+        location: DataLocation,
+        until: date,
+        reading: ReadOptions = DETECT,
+        overrides: Path | None = None,
+        current: CurrentFiles | None = None,
+        keep_prices: bool = False,
+    ) -> None:
+        self.invented = location.invented
+        self.store = Store(location.root, until, reading, overrides, keep_prices)
+        self.current = current or CurrentFiles()
+        self._other_inputs = self.current.fingerprints()
+
+    def index(
+        self,
+        definition: Definition,
+        first: date,
+        last: date,
+        choice: SeriesChoice,
+        progress: Progress = silent,
+    ) -> Levels:
+        period = choice.period(first, last)
+        return levels_of(
+            run_index(definition, self.store, period, self.current, (), progress), choice
+        )
+
+    def baskets(
+        self,
+        path: Path,
+        definition: Definition,
+        first: date,
+        last: date,
+        choice: SeriesChoice,
+        progress: Progress = silent,
+    ) -> Levels:
+        notes = Notes()
+        listings = [Listing.of(rows) for rows in read_baskets(path, self.store, notes)]
+        backtest = run_baskets(
+            definition, self.store, choice.period(first, last), listings, progress
+        )
+        backtest.run.notes.include(notes)
+        self._other_inputs = {"holdings": sha256_of(path)}
+        return levels_of(backtest, choice)
+
+    def provenance(self, notes: Notes) -> Provenance:
+        return Provenance(self.store.fingerprints(notes.tables) | self._other_inputs, self.invented)
+
+
+def levels_of(backtest: Backtest, choice: SeriesChoice) -> Levels:
+    run = backtest.run
+    levels = level_table(run, choice.currencies, choice.hedged)
+    events = event_table(run, "USD" if "USD" in choice.currencies else choice.currencies[0])
+    rules = run.timetable.definition.rules(run.period.last)
+    parts = (backtest.reviews, backtest.recappings, backtest.selection_lists)
+    return Levels(rules, levels, events, *parts, choice.base_value, run.notes)
+
+
+def holdings_definition(path: Path, settings: Iterable[str] | None = None) -> Definition:
+    """The conventions for a user's baskets, under the name of their file."""
+    stem = re.sub(
+        r"^\W+|[^\w.\- ]",
+        "_",
+        path.stem if path.suffix not in (".gz", ".zip") else Path(path.stem).stem,
+    )
+    named = [f"{key}={json.dumps(stem, ensure_ascii=False)}" for key in ("id", "name")]
+    return definition_of(REFERENCE / "holdings.yaml", [*named, *(settings or ())])
+
+
+def run_levels(
+    index: PathLike | None,
+    start: DateLike,
+    end: DateLike,
+    *,
+    holdings: PathLike | None = None,
+    data: PathLike | None = None,
+    base_value: float | None = None,
+    currencies: Sequence[str] = (),
+    hedges: Sequence[str] = (),
+    current: PathLike | None = None,
+    overrides: PathLike | None = None,
+    settings: Iterable[str] = (),
+    rules_asof: DateLike | None = None,
+) -> Levels:
+    """What `dividx levels` does, without writing anything. Give `index` or `holdings`.
+
+    The result's `levels` and `events` are Polars frames, and `reviews` lists each `Review`.
+    """
+    if (index is None) == (holdings is None):
+        raise bad_input("index and holdings", "exactly one of them is needed", "Give one.")
+    first, last = as_date(start), as_date(end)
+    members = CurrentFiles([] if current is None else [Path(current)])
+    decisions = None if overrides is None else Path(overrides)
+    calculator = Calculator(locate_data(data), last, DETECT, decisions, members)
+    if holdings is None:
+        definition = definition_of(str(index), settings, rules_asof)
+        result = calculator.index(
+            definition, first, last, SeriesChoice.of(definition, base_value, currencies, hedges)
+        )
+    else:
+        definition = holdings_definition(Path(holdings), settings)
+        choice = SeriesChoice.of(definition, base_value, currencies, hedges)
+        result = calculator.baskets(Path(holdings), definition, first, last, choice)
+    if calculator.invented:
+        result.notes.warn(INVENTED)
+    return result

@@ -1,0 +1,64 @@
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dividx_cli.cli import console, options
+from dividx_cli.errors import bad_input
+from dividx_cli.store.options import DETECT, ReadOptions
+
+PANEL = "Levels"
+_HOLDINGS_HELP = "Your own baskets: effective_date, security_id, and index_shares or weight."
+
+
+def command(
+    first: Annotated[
+        date, options.day_option("--from", "The first day, which has the base value.")
+    ],
+    last: Annotated[date, options.day_option("--to", "The last day.")],
+    index: Annotated[
+        str | None, typer.Option("--index", metavar="ID", help=options.INDEX_HELP)
+    ] = None,
+    holdings: Annotated[Path | None, typer.Option(metavar="FILE", help=_HOLDINGS_HELP)] = None,
+    data: options.Data = None,
+    out: options.Out = Path("out"),
+    base_value: options.BaseValue = None,
+    currencies: options.Currencies = None,
+    hedges: options.Hedges = None,
+    current: options.Current = None,
+    settings: options.Settings = None,
+    relax: options.Relax = None,
+    rules_asof: options.RulesAsof = None,
+    overrides: options.Overrides = None,
+    format: options.Format = "table",
+    reading: ReadOptions = DETECT,
+) -> None:
+    """Back-test an index, or calculate the levels of your own baskets."""
+    if (index is None) == (holdings is None):
+        raise bad_input("--index and --holdings", "exactly one of them is needed", "Give one.")
+    from dividx_cli.api.data import locate_data
+    from dividx_cli.api.levels import Calculator, SeriesChoice, holdings_definition
+    from dividx_cli.api.reviews import definition_of
+    from dividx_cli.cli.views import levels as view
+    from dividx_cli.output.levels_folder import write_levels
+    from dividx_cli.review.current import CurrentFiles
+
+    if holdings is None:
+        definition = definition_of(str(index), settings, rules_asof, relax)
+    else:
+        definition = holdings_definition(holdings, settings)
+    choice = SeriesChoice.of(definition, base_value, currencies or (), hedges or ())
+    members = CurrentFiles(current or (), reading)
+    with console.progress() as progress:
+        calculator = Calculator(locate_data(data, progress), last, reading, overrides, members)
+        if holdings is None:
+            result = calculator.index(definition, first, last, choice, progress)
+        else:
+            result = calculator.baskets(holdings, definition, first, last, choice, progress)
+        folder = write_levels(result, calculator.provenance, out)
+    console.warn(view.warnings(result.warnings, calculator.invented))
+    if format == "json":
+        console.show_json(view.as_json(result, folder))
+    else:
+        console.show(*view.summary(result, folder))

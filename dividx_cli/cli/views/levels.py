@@ -1,0 +1,107 @@
+"""Level series in the terminal."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import polars as pl
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from dividx_cli.cli.console import table
+from dividx_cli.levels.result import Levels
+from dividx_cli.output.manifest import INVENTED
+
+if TYPE_CHECKING:
+    from dividx_cli.api.close import Close
+
+_WARNINGS = 30
+_MOVED = 12
+# Routine notices give way first when there are too many warnings to print.
+_ROUTINE = ("Review of ", "keep override")
+
+
+def warnings(found: list[str], invented: bool) -> list[str]:
+    ordered = sorted(found, key=lambda text: any(mark in text for mark in _ROUTINE))
+    pressing = sum(not any(mark in text for mark in _ROUTINE) for text in found)
+    shown = ordered[: max(_WARNINGS, pressing)]
+    rest = [f"{len(found) - len(shown)} more warnings are in manifest.json."] * (
+        len(found) > len(shown)
+    )
+    return [INVENTED] * invented + shown + rest
+
+
+def as_json(result: Levels, folder: Path) -> dict[str, object]:
+    return {
+        "index": result.rules.id,
+        "first_date": result.first_day,
+        "last_date": result.last_day,
+        "levels": result.levels.filter(pl.col("date") == result.last_day).drop("date").to_dicts(),
+        "reviews": [review.dates.effective for review in result.reviews],
+        "events": _event_counts(result),
+        "folder": folder.as_posix(),
+        "warnings": result.warnings,
+    }
+
+
+def close_as_json(close: "Close") -> dict[str, object]:
+    return as_json(close.result, close.folder) | {
+        "new_days": close.new_days,
+        "restated": [] if close.moved is None else close.moved.to_dicts(),
+        "warnings": close.warnings,
+    }
+
+
+def summary(result: Levels, folder: Path) -> Iterator[RenderableType]:
+    days = result.levels["date"].n_unique()
+    span = f"  {result.first_day} to {result.last_day}, {days:,} days\n"
+    yield Text.assemble((result.rules.name, "bold"), span)
+    yield _last_levels(result, "Return", 0)
+    if counts := _event_counts(result):
+        yield "\nEvents: " + ", ".join(f"{count} {name}" for name, count in counts.items())
+    yield f"\nWritten to {folder}"
+
+
+def close_summary(close: "Close") -> Iterator[RenderableType]:
+    result, count = close.result, len(close.new_days)
+    news = f"{count} new day{'s' * (count > 1)}" if count else "already published"
+    yield Text.assemble((result.rules.name, "bold"), f"  close of {result.last_day}, {news}\n")
+    yield _last_levels(result, "Day", -2)
+    if close.moved is not None and close.moved.height:
+        title = f"Restated: {close.moved['date'].n_unique()} days, all in {close.restatement}"
+        rows = table(title, "Date", "Series", ">Was", ">Is", ">Change")
+        for row in close.moved.head(_MOVED).to_dicts():
+            name = f"{row['currency']} {row['return_type']}{' hedged' * (row['hedged'] == 'true')}"
+            change = "" if row["change"] is None else f"{row['change']:+.4%}"
+            rows.add_row(row["date"], name, row["old_level"], row["new_level"], change)
+        yield from ("", rows)
+    for review in (*result.reviews, *result.recappings):
+        if review.dates.effective > result.last_day:
+            dates = review.dates
+            yield f"\nPro-forma: {dates.kind} effective {dates.effective} ({review.status})"
+    yield f"\nIn {close.folder}"
+
+
+def _last_levels(result: Levels, heading: str, since_row: int) -> Table:
+    names = [name for name in ("PR", "TR", "NTR") if name in result.levels["return_type"]]
+    rows = table("", "Currency", *(f">{title}" for name in names for title in (name, heading)))
+    for (currency, hedged), series in (
+        result.levels.sort("hedged", maintain_order=True)
+        .partition_by("currency", "hedged", as_dict=True)
+        .items()
+    ):
+        cells = []
+        for name in names:
+            level = series.filter(pl.col("return_type") == name)["level"]
+            cells += [
+                f"{level[-1]:,.2f}",
+                f"{level[-1] / level[max(since_row, -len(level))] - 1:+.2%}",
+            ]
+        rows.add_row(f"{currency}{' hedged' * bool(hedged)}", *cells)
+    return rows
+
+
+def _event_counts(result: Levels) -> dict[str, int]:
+    return dict(Counter(result.events.filter(pl.col("return_type") == "PR")["type"]).most_common())

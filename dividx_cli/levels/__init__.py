@@ -1,0 +1,1 @@
+"""An index through time: its basket, its divisor and its level series."""

@@ -1,0 +1,40 @@
+"""What a level calculation produces."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+import polars as pl
+
+from dividx_cli.definition.model import Rules
+from dividx_cli.notes import Notes
+from dividx_cli.review.result import Review
+
+
+@dataclass(frozen=True)
+class Levels:
+    """One index over one period. `levels` and `events` are its two tables."""
+
+    rules: Rules = field(repr=False)
+    """Those in force on the last day."""
+    levels: pl.DataFrame
+    events: pl.DataFrame = field(repr=False)
+    reviews: list[Review] = field(repr=False)
+    recappings: list[Review] = field(repr=False)
+    """Those that the daily cap check set off."""
+    selection_lists: dict[date, pl.DataFrame] = field(repr=False)
+    base_value: float
+    notes: Notes = field(repr=False)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.notes.warnings
+
+    @property
+    def first_day(self) -> date:
+        day: date = self.levels["date"][0]
+        return day
+
+    @property
+    def last_day(self) -> date:
+        day: date = self.levels["date"][-1]
+        return day

@@ -1,0 +1,130 @@
+"""Members that leave because of a committee, a parent index, or a spin-off that has traded."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
+
+from dividx_cli.arrays import day_number
+from dividx_cli.errors import InputError
+from dividx_cli.levels.changes import Removal
+from dividx_cli.levels.routines.lists import ranking_now
+from dividx_cli.levels.routines.reviews import Parent
+from dividx_cli.levels.routines.spot import passes_now
+from dividx_cli.levels.run import Run
+from dividx_cli.schedule.calendars import DAY
+from dividx_cli.snapshot.measures import columns_behind
+from dividx_cli.snapshot.needs import screen_formulas
+from dividx_cli.store.tables import DELETIONS
+
+
+class Decisions:
+    """`delete` overrides. Each is dated on the first day without the stock."""
+
+    def __init__(self, run: Run) -> None:
+        self._ahead = run.overrides.made("delete", date.max, after=run.day)
+
+    def __call__(self, run: Run) -> date:
+        while self._ahead and self._ahead[0]["date"] <= run.day + DAY:
+            decision = self._ahead.pop(0)
+            sids = run.store.securities.sids([decision["security_id"]]).tolist()
+            if sids and sids[0] in run.basket:
+                removal = Removal(
+                    sids[0], "override", decision.get("note", ""), decision.get("price")
+                )
+                run.agenda[decision["date"]].append(removal)
+                run.notes.used(decision)
+            elif "index" in decision or not sids:
+                run.notes.warn(
+                    f"The decision to delete {decision['security_id']} on {decision['date']} has "
+                    "no effect: it is not a member."
+                )
+        return self._ahead[0]["date"] - DAY if self._ahead else date.max
+
+
+class ParentLeavers:
+    """Members go on their first day outside the parent index, where the rules say so."""
+
+    def __init__(self) -> None:
+        self._last_days: dict[str, list[tuple[date, int]]] = {}
+
+    def __call__(self, run: Run) -> date:
+        parent = run.rules.universe.parent
+        if run.rules.maintenance.parent_leavers == "stay" or parent is None:
+            return date.max
+        if parent not in self._last_days:
+            spells = run.store.table("universes").filter(pl.col("universe") == parent)
+            renewed = pl.col("start").shift(-1).over("sid") <= pl.col("end") + DAY
+            ended = spells.filter(~renewed.fill_null(False), pl.col("end").is_not_null())
+            self._last_days[parent] = sorted(ended.select("end", "sid").rows(), reverse=True)
+        last_days = self._last_days[parent]
+        while last_days and last_days[-1][0] <= run.day:
+            day, sid = last_days.pop()
+            if sid in run.basket and not _back_in(run, parent, sid, day) and not _deleted(run, sid):
+                run.agenda[run.day + DAY].append(Removal(sid, "left_parent", f"left {parent}"))
+        return next((day for day, sid in reversed(last_days) if sid in run.basket), date.max)
+
+
+def spun_off(run: Run) -> date:
+    """A spun-off stock leaves after its first day of trading, unless the rules let it stay."""
+    for sid, action in list(run.children.items()):
+        if run.basket.priced_on[run.basket.position(sid)] < day_number(action.ex_date):
+            continue
+        if run.rules.maintenance.spin_offs == "keep_if_eligible" and _eligible(run, sid):
+            del run.children[sid]
+        else:
+            detail = f"spun off from {action.security_id}, and has traded"
+            run.agenda[run.day + DAY].append(Removal(sid, "spin_off_removal", detail))
+    return date.max
+
+
+def follow_parents(run: Run, parents: Iterable[Parent]) -> None:
+    """What the indices beneath remove between reviews, this one removes on the same day."""
+    for parent in parents:
+        name = parent.run.rules.id
+        waiting = [
+            (day, change) for day, changes in parent.run.agenda.items() for change in changes
+        ]
+        for day, change in (*parent.run.applied, *waiting):
+            if isinstance(change, Removal) and day > run.day and change.type != "spin_off_removal":
+                # A composite holds whatever its sleeves hold, and so takes their replacements.
+                successor = change.successor if run.rules.sleeves else None
+                if change.type not in DELETIONS or successor is not None:
+                    detail = f"leaves {name}: {change.detail}".removesuffix(": ")
+                    decided_on = day - DAY if change.decided_on == date.min else change.decided_on
+                    run.agenda[day].append(
+                        replace(change, detail=detail, successor=successor, decided_on=decided_on)
+                    )
+
+
+def _back_in(run: Run, parent: str, sid: int, left_on: date) -> bool:
+    if left_on == run.day:
+        return False
+    spells = run.store.spells("universes", run.day + DAY)
+    return bool(((spells["sid"] == sid) & (spells["universe"] == parent)).any())
+
+
+def _deleted(run: Run, sid: int) -> bool:
+    """Whether a merger or delisting within the week is the real cause, and will state its price."""
+    coming = run.store.actions.between(run.day, run.day + DAY * 5, run.basket.sids)
+    return any(action.sid == sid and action.type in DELETIONS for action in coming)
+
+
+def _eligible(run: Run, sid: int) -> bool:
+    rules = run.rules
+    if rules.selection is None or rules.built_on:
+        return False
+    # A new company nearly always fails on its own figures, which are far cheaper than a ranking.
+    own = {
+        name: screen
+        for name, screen in rules.screens.items()
+        if "country_coverage" not in columns_behind(screen_formulas(screen), rules.measures)
+    }
+    try:
+        if not passes_now(run, sid, own):
+            return False
+    except InputError:
+        return False  # it has too little data to be screened at all
+    record = ranking_now(run)
+    return run.store.securities.ids[sid] in record.ids.filter(record.rank > 0)

@@ -1,0 +1,139 @@
+"""Scheduled reviews, each starting from the basket that the run holds at its final close."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import Ints, floats
+from dividx_cli.errors import bad_input
+from dividx_cli.levels.basket import Basket
+from dividx_cli.levels.changes import Removal
+from dividx_cli.levels.run import Run
+from dividx_cli.notes import Notes
+from dividx_cli.review.current import as_holdings
+from dividx_cli.review.engine import hold_review
+from dividx_cli.review.result import Review
+from dividx_cli.review.timetable import note_schedule
+from dividx_cli.schedule.reviews import ReviewDates
+from dividx_cli.snapshot.sources import StoreSource
+from dividx_cli.store.tables import DELETIONS
+
+
+def holdings_of(run: Run) -> pl.DataFrame:
+    basket = run.basket.where(np.isin(run.basket.sids, run.members))
+    ids = run.store.securities.ids.gather(basket.sids)
+    return as_holdings(pl.DataFrame({"security_id": ids, "index_shares": basket.shares}))
+
+
+@dataclass
+class Reviews:
+    ahead: list[ReviewDates]
+    parents: Mapping[str, "Parent"]
+    held: list[Review] = field(default_factory=list)
+    """The last may be a pro-forma that is announced and not yet in force."""
+
+    def __call__(self, run: Run) -> date:
+        while self.ahead and self.ahead[0].close <= run.day:
+            self.hold(run, self.ahead.pop(0), holdings_of(run))
+        if self.ahead and self.ahead[0].proforma <= run.day == run.period.last:
+            self.held.append(self._review(run, self.ahead[0], holdings_of(run)))
+        return self.ahead[0].close if self.ahead else date.max
+
+    def hold(self, run: Run, dates: ReviewDates, holdings: pl.DataFrame, *warnings: str) -> None:
+        review = self._review(run, dates, holdings)
+        for warning in warnings:
+            review.notes.warn(warning)
+        self.held.append(review)
+        upcoming = (later.close for later in self.ahead if later.kind == "reconstitution")
+        run.horizon = next(upcoming, date.max)
+        sids = run.store.securities.sids(review.proforma["security_id"])
+        unchanged = dates.kind == "capping" and not any(review.weights.capped_by)
+        if unchanged and np.array_equal(sids, run.members):
+            return
+        basket = replace(run.quote(sids), shares=floats(review.proforma["index_shares"]).copy())
+        detail = ", ".join(f"{n} {word}" for n, word in _counts(run.members, sids) if n)
+        basket = basket.joined(_children(run, basket))
+        run.replace_basket(basket, dates.kind, dates.effective, detail)
+
+    def reconstitution_by(self, day: date) -> Review | None:
+        """The last one whose final close is on or before `day`."""
+        held = (review for review in reversed(self.held) if review.dates.close <= day)
+        return next((review for review in held if review.dates.kind == "reconstitution"), None)
+
+    def in_force(self, run: Run) -> Review:
+        review = self.reconstitution_by(run.day)
+        assert review is not None, "every run starts with one"
+        return review
+
+    def _review(self, run: Run, dates: ReviewDates, holdings: pl.DataFrame) -> Review:
+        definition, notes = run.timetable.definition, Notes()
+        rules = definition.rules(dates.close)
+        upstream = {}
+        if dates.kind == "reconstitution":
+            holdings = _with_late_leavers(run, dates, holdings)
+            upstream = {
+                name: self.parents[name].review_for(dates, rules.sleeves != {})
+                for name in rules.built_on
+            }
+        note_schedule(definition, dates, run.overrides, notes)
+        return hold_review(rules, dates, run.day, StoreSource(run.store), holdings, upstream, notes)
+
+
+@dataclass(frozen=True)
+class Parent:
+    """The finished run of an index that another is built on."""
+
+    run: Run
+    reviews: Reviews
+
+    def review_for(self, dates: ReviewDates, whole: bool) -> Review:
+        """Its reconstitution of the same day, or else its last one less those that left since."""
+        review = self.reviews.reconstitution_by(dates.close)
+        if review is None:
+            raise bad_input(
+                self.run.rules.id, f"has no reconstitution by {dates.close} to build on"
+            )
+        left = [
+            self.run.store.securities.ids[change.sid]
+            for day, change in self.run.applied
+            if isinstance(change, Removal) and review.dates.close < day <= dates.close
+        ]
+        if whole or not left:
+            return review
+        return replace(review, proforma=review.proforma.filter(~pl.col("security_id").is_in(left)))
+
+
+def _with_late_leavers(run: Run, dates: ReviewDates, holdings: pl.DataFrame) -> pl.DataFrame:
+    """A member deleted after the pricing date still counts as one, so the announced list stands."""
+    late = [
+        run.store.securities.ids[change.sid]
+        for day, change in run.applied
+        if day > dates.pricing and change.type in (*DELETIONS, "override")
+    ]
+    if not late:
+        return holdings
+    return pl.concat([holdings, as_holdings(pl.DataFrame({"security_id": late}))]).sort(
+        "security_id"
+    )
+
+
+def _children(run: Run, basket: Basket) -> Basket:
+    """Spun-off stocks that have yet to trade, in proportion to their parents' new shares."""
+    waiting = {
+        sid: action
+        for sid, action in run.children.items()
+        if action.sid in basket and sid not in basket
+    }
+    children = run.basket.where(np.isin(run.basket.sids, list(waiting)))
+    shares = [
+        basket.shares[basket.position(waiting[sid].sid)] * waiting[sid].ratio
+        for sid in children.sids
+    ]
+    return replace(children, shares=np.array(shares, float))
+
+
+def _counts(old: Ints, new: Ints) -> list[tuple[int, str]]:
+    return [(len(np.setdiff1d(new, old)), "added"), (len(np.setdiff1d(old, new)), "dropped")]

@@ -1,0 +1,50 @@
+"""Measures of a few stocks at the run's latest close."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import Ints
+from dividx_cli.definition.selection import Screen
+from dividx_cli.levels.run import Run
+from dividx_cli.notes import Notes
+from dividx_cli.review.reviewer import NO_MEMBERS
+from dividx_cli.schedule.reviews import ReviewDates
+from dividx_cli.selection.screens import apply_screen
+from dividx_cli.snapshot.from_store import snapshot_from_store
+from dividx_cli.snapshot.measures import Measures, columns_behind
+from dividx_cli.snapshot.needs import SUPPLIED, Needs, needs_of, screen_formulas
+from dividx_cli.snapshot.request import Request, Snapshot
+
+
+def measures_now(run: Run, sids: Ints, formulas: Iterable[str]) -> Measures:
+    """One row for each of `sids`, in rising order, with the columns behind the formulas."""
+    return Measures(_snapshot(run, sids, formulas).frame, run.rules.measures)
+
+
+def passes_now(run: Run, sid: int, screens: dict[str, Screen]) -> bool:
+    """Whether a non-member passes screens that need no other stock's data."""
+    formulas = [formula for screen in screens.values() for formula in screen_formulas(screen)]
+    snapshot = _snapshot(run, np.array([sid]), formulas)
+    measures, outsider = Measures(snapshot.frame, run.rules.measures), np.zeros(1, bool)
+    steps = (
+        apply_screen(n, "screen", s, measures, outsider, snapshot.per_usd)
+        for n, s in screens.items()
+    )
+    return not any(step.stops[0] for step in steps)
+
+
+def _snapshot(run: Run, sids: Ints, formulas: Iterable[str]) -> Snapshot:
+    rules = run.rules
+    columns = columns_behind(["price", "per_usd", *formulas], rules.measures) - SUPPLIED
+    currencies = needs_of(rules, "reconstitution").currencies
+    needs = Needs(
+        frozenset(columns), currencies, False, frozenset(run.store.securities.ids.gather(sids))
+    )
+    dates = ReviewDates.unscheduled("reweighting", run.rated_on, run.calendar)
+    notes = Notes(tables=run.notes.tables)
+    request = Request(rules, dates, run.day, needs, NO_MEMBERS, lambda _: np.zeros(0, bool), notes)
+    snapshot = snapshot_from_store(run.store, request)
+    frame = snapshot.frame.with_columns(is_member=pl.Series(np.isin(np.sort(sids), run.members)))
+    return Snapshot(frame, snapshot.per_usd)

@@ -1,0 +1,115 @@
+"""Values a basket on all the days of a span at once."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dividx_cli.arrays import Floats, Ints, day_number, to_date
+from dividx_cli.levels.market import Stretch
+from dividx_cli.levels.trace import Points, Span
+from dividx_cli.store.currencies import major
+
+if TYPE_CHECKING:
+    from dividx_cli.levels.run import Run
+
+
+def advance(run: "Run", stretch: Stretch, until: date) -> date:
+    """Take the run's basket to the close of `until`, or of an earlier day if a watch says so.
+
+    A level is calculated on each day on which any held stock has a price. The others carry
+    their last one.
+    """
+    basket, panel = run.basket, stretch.panel
+    columns = stretch.scope.positions(basket.sids)
+    first, stop = np.searchsorted(
+        panel.days, [day_number(run.day), day_number(until)], side="right"
+    )
+    closes = panel.close[first:stop].take(columns, axis=1)
+    traded = ~np.isnan(closes).all(axis=1)
+    days, closes = panel.days[first:stop][traded], closes[traded]
+    if len(days):
+        _allow_for_children(run, closes)
+        units = stretch.units_per_usd[first:stop][traded].take(columns, axis=1)
+        # Row 0 holds the prices from before the span.
+        last_row = np.maximum.accumulate(~np.isnan(closes) * np.arange(1, len(days) + 1)[:, None])
+        prices = np.take_along_axis(np.vstack([basket.price, closes]), last_row, axis=0)
+        priced_on = np.where(last_row > 0, days[last_row - 1], basket.priced_on)
+        if (unrated := np.isnan(units)).any():
+            run.scope(basket.sids).units_per_usd(days, unrated)  # raises, and names the currency
+        values = np.ascontiguousarray(prices * basket.shares / units)
+        for watch in run.watches:
+            if (row := watch(run, days, values)) is not None:
+                until, days, values = to_date(days[row]), days[: row + 1], values[: row + 1]
+        count = len(days)
+        if days[-1] >= day_number(run.period.first):
+            parents = {action.sid for action in run.children.values()}
+            before_and_after = np.vstack([basket.price, prices[:count]])
+            run.anomalies.inspect(days, basket.sids, before_and_after, priced_on[:count], parents)
+            _add_span(run, days, values)
+        basket.price, basket.priced_on = prices[count - 1], priced_on[count - 1]
+        basket.units_per_usd, run.rated_on = units[count - 1], to_date(days[-1])
+    _add_points(run, stretch, until)
+    return until
+
+
+def _allow_for_children(run: "Run", closes: Floats) -> None:
+    """A parent that has not traded since its spin-off must not count the child's value twice."""
+    basket = run.basket
+    for sid, action in run.children.items():
+        child, parent = basket.position(sid), basket.position(action.sid)
+        if action.sid in basket and basket.price[child] == 0 and not np.isnan(closes[0, child]):
+            untraded = basket.priced_on[parent] < day_number(action.ex_date)
+            if untraded and np.isnan(closes[0, parent]):
+                rate = basket.units_per_usd[parent] / basket.units_per_usd[child]
+                basket.price[parent] -= closes[0, child] * rate * action.ratio
+
+
+def _add_span(run: "Run", days: Ints, values: Floats) -> None:
+    inside = days >= day_number(run.period.first)
+    days, values = days[inside], values[inside]
+    market_value = values.sum(axis=1)
+    if not run.trace.spans:
+        run.ledger.rebase(float(market_value[0]), run.period.base_value)
+    by_currency = {}
+    if run.period.hedged:
+        securities = run.store.securities
+        majors = np.array([major(unit) for unit in securities.units])
+        currency = majors[securities.unit_on(run.basket.sids, int(days[0]))]
+        for name in np.unique(currency).tolist():
+            by_currency[name] = np.ascontiguousarray(values[:, currency == name]).sum(axis=1)
+    run.trace.spans.append(Span(days, market_value, dict(run.ledger.divisors), by_currency))
+
+
+def _add_points(run: "Run", stretch: Stretch, until: date) -> None:
+    """points = dividend × index shares × FX / divisor, on the ex-date."""
+    if not run.trace.spans:
+        return
+    payouts, basket = stretch.payouts, run.basket
+    after = max(day_number(run.day), int(run.trace.spans[0].days[0]))
+    rows = np.arange(*np.searchsorted(payouts.day, [after, day_number(until)], side="right"))
+    rows = rows[np.isin(payouts.sid[rows], basket.sids)]
+    for row in rows[payouts.inferred[rows]]:
+        run.notes.warn(
+            f"The dividend of {run.store.securities.ids[int(payouts.sid[row])]} on "
+            f"{to_date(payouts.day[row])} has no type, and is taken to be special for its size."
+        )
+    rows = rows[~payouts.special[rows]]
+    if run.paid_as_special:
+        rows = rows[[(payouts.sid[r], payouts.day[r]) not in run.paid_as_special for r in rows]]
+    if not len(rows) or run.rules.calculation.dividends == "adjust_divisor":
+        return
+    sids, days = payouts.sid[rows], payouts.day[rows]
+    securities, units = run.store.securities, np.empty(len(rows))
+    unit_of = np.broadcast_to(securities.unit_on(sids, days), sids.shape)
+    for unit in np.unique(unit_of):
+        quoted = unit_of == unit
+        units[quoted] = stretch.scope.rates.lookup(securities.units[unit], days[quoted])[0]
+    shares = basket.shares[np.searchsorted(basket.sids, sids)]
+    gross = payouts.amount[rows] * shares / units / run.ledger.divisors["PR"]
+    tax = np.zeros(len(rows))
+    if run.withholding.known:
+        tax = np.array(
+            [run.withholding.rate(int(s), to_date(d)) for s, d in zip(sids, days, strict=True)]
+        )
+    run.trace.points.append(Points(days, gross, gross * (1 - tax)))
