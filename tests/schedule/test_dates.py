@@ -1,0 +1,99 @@
+from datetime import date
+
+import pytest
+
+from dividx_cli import InputError
+from dividx_cli.definition.loader import load_definition
+from dividx_cli.schedule.calendars import Calendar, add_months
+from dividx_cli.schedule.reviews import Timetable
+from dividx_cli.schedule.rules import resolve
+from tests.support.stores import day
+
+
+def review(index, asof, *settings, kind=None):
+    return Timetable(load_definition(index, settings)).next_review(day(asof), kind)
+
+
+@pytest.mark.parametrize("index", ["epac", "us-dividend-100"])
+@pytest.mark.parametrize(
+    ("year", "published"),
+    [
+        (2024, "02-16 02-28 03-01 03-18"),
+        (2025, "02-21 03-05 03-07 03-24"),
+        (2026, "02-20 03-04 03-06 03-23"),
+    ],
+)
+def test_the_march_reviews(index, year, published):
+    dates = review(index, f"{year}-01-15")
+    days = (dates.reference, dates.pricing, dates.proforma, dates.effective)
+    assert days == tuple(day(f"{year}-{each}") for each in published.split())
+
+
+@pytest.mark.parametrize(
+    ("rule", "month", "expected"),
+    [
+        ("third friday", "2025-08", "2025-08-15"),
+        ("third friday", "2008-03", "2008-03-20"),  # Good Friday
+        ("monday after third friday", "2008-03", "2008-03-24"),
+        ("Wednesday before the first Friday", "2024-03", "2024-02-28"),
+        ("friday before first friday", "2025-03", "2025-02-28"),
+        ("last business day of december", "2024-03", "2023-12-29"),
+        ("last business day of previous month", "2024-04", "2024-03-28"),
+        ("last friday of 2 months earlier", "2025-01", "2024-11-29"),
+        ("first business day", "2025-01", "2025-01-02"),
+        ("day 21", "2025-06", "2025-06-20"),
+        ("5 business days before third friday", "2025-06", "2025-06-12"),  # over Juneteenth
+    ],
+)
+def test_date_rules_on_the_new_york_calendar(rule, month, expected):
+    assert resolve(rule, day(f"{month}-01"), Calendar("XNYS")) == day(expected)
+
+
+@pytest.mark.parametrize("exchange", ["XNYS", "XTSE", "XJPX", "XKRX"])
+def test_business_days_agree_with_exchange_calendars(exchange):
+    import exchange_calendars
+
+    first, last = date(2021, 1, 4), date(2025, 12, 30)
+    oracle = exchange_calendars.get_calendar({"XJPX": "XTKS"}.get(exchange, exchange), first, last)
+    assert Calendar(exchange).between(first, last) == list(oracle.sessions.date)
+
+
+def test_asof_selects_the_next_review_whose_close_is_not_past():
+    assert review("us-dividend-100", "2025-03-21").effective == day("2025-03-24")
+    june = review("us-dividend-100", "2025-03-22")
+    assert (june.kind, june.pricing, june.close) == (
+        "reweighting",
+        day("2025-06-04"),
+        day("2025-06-20"),
+    )
+    assert review("us-dividend-100", "2025-03-22", kind="reconstitution").close.year == 2026
+
+
+def test_closures_moves_and_skips():
+    closed = review("epac", "2025-01-15", "schedule.closures=[2025-03-10, 2025-03-24]")
+    assert (closed.pricing, closed.effective) == (day("2025-03-04"), day("2025-03-25"))
+    for move in ("{2025-03-21: 2025-03-28}", "{2025-03-24: 2025-03-31}"):
+        moved = review("epac", "2025-03-25", f"schedule.moves={move}")
+        assert (moved.pricing, moved.close) == (day("2025-03-12"), day("2025-03-28"))
+    skipped = review("epac", "2025-01-15", "schedule.reconstitution.skip=[2025-03]")
+    assert skipped.close == day("2026-03-20")
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("schedule.reconstitution.pricing=last friday", "out of order"),
+        ("schedule.calendar=XNYSE", "Did you mean 'XNYS'"),
+    ],
+)
+def test_impossible_schedules(setting, message):
+    with pytest.raises(InputError, match=message):
+        review("epac", "2025-01-15", setting)
+
+
+@pytest.mark.parametrize(
+    ("start", "expected"),
+    [("2025-02-28", "2024-11-30"), ("2024-05-30", "2024-02-29"), ("2025-02-21", "2024-11-21")],
+)
+def test_three_months_earlier(start, expected):
+    assert add_months(day(start), -3) == day(expected)
