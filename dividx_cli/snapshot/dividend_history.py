@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import NO_DAY, Flags, Ints, dates, day_number, sums_by
+from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, dates, day_number, sums_by
 from dividx_cli.schedule.calendars import add_months
 from dividx_cli.snapshot.payments import Payments, frequency, inferred_special
 from dividx_cli.snapshot.scope import Columns, Scope
@@ -67,6 +67,13 @@ def _pinned(payments: Payments) -> Ints:
     return days
 
 
+def _extra(regular: Payments, period: Floats) -> Flags:
+    """Payments without which the rhythm is whole. They come on top, and so have not slipped."""
+    gaps = np.where(np.diff(regular.position) == 0, np.diff(regular.day), np.nan)
+    before, after = np.append(np.nan, gaps)[: len(period)], np.append(gaps, np.nan)[: len(period)]
+    return np.where(np.isnan(after), before < period / 2, before + after < 1.5 * period)
+
+
 def _slips(regular: Payments, year: Ints, boundaries: Ints, size: int, slip_days: int) -> Ints:
     """+1 for a payment that belongs to the year before its own, -1 for the year after.
 
@@ -80,7 +87,8 @@ def _slips(regular: Payments, year: Ints, boundaries: Ints, size: int, slip_days
     distance = np.minimum(since, np.abs(until))
     is_late = (since <= until) | (until < 0)
     reach = np.minimum(slip_days, 365 // (3 * per_year))[regular.position]
-    near = np.flatnonzero((distance <= reach) & (regular.year == NO_DAY) & (slip_days > 0))
+    movable = (regular.year == NO_DAY) & ~_extra(regular, 365 / per_year[regular.position])
+    near = np.flatnonzero((distance <= reach) & movable & (slip_days > 0))
     # Only the payment nearest to a boundary can have slipped across it.
     boundary = regular.position[near] * (len(boundaries) + 1) + year[near] + is_late[near]
     order = np.lexsort((distance[near], boundary))

@@ -111,6 +111,11 @@ def _with_inherited(scope: Scope, rows: pl.DataFrame, counted: pl.Expr, day: dat
     """Give a merged company its predecessor's payments from before its own first one."""
     for decision in scope.overrides.in_force("inherit_history", day):
         sids = scope.store.securities.sids([decision["security_id"], decision["other_id"]])
+        if len(sids) < 2:
+            scope.notes.warn(
+                f"{decision['security_id']} inherits no history from {decision['other_id']}: "
+                "both must be in securities."
+            )
         if len(sids) < 2 or sids[0] not in scope.sids:
             continue
         own = rows.filter(pl.col("sid") == sids[0])
