@@ -22,9 +22,12 @@ def polish(rough: Floats, uncapped: Floats, bounds: Bounds) -> Floats:
         free = ~at_cap & ~at_zero
         rows = np.vstack([np.ones(len(rough)), bounds.rows[slack < binding]])
         weights = np.where(at_cap, bounds.upper, 0.0)
-        room = np.append(1.0, bounds.room[slack < binding]) - rows @ weights
+        room = np.append(1.0, bounds.room[slack < binding])
         spread = rows * np.where(free, uncapped, 0.0)
-        weights += np.linalg.lstsq(spread @ rows.T, room, rcond=1e-13)[0] @ spread
+        # Tiny uncapped weights take huge factors, so the rounding error is solved for again.
+        for _ in range(3):
+            left = room - rows @ weights
+            weights += np.linalg.lstsq(spread @ rows.T, left, rcond=1e-13)[0] @ spread
         gain = ((rough**2 - weights**2) / uncapped).sum()
         if (
             abs(weights.sum() - 1) <= _EXACT

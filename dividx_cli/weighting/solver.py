@@ -10,7 +10,8 @@ from dividx_cli.arrays import Flags, Floats
 from dividx_cli.errors import SolverError
 from dividx_cli.weighting.limits import EQUAL, Bounds, ConcentrationLimit, Limit, concentration_in
 
-_ACCURACY = {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11}
+# Clarabel now and then stalls just short of the finest. `polish` makes the answer exact anyway.
+_TOLERANCES = (1e-11, 1e-10, 1e-9)
 
 
 def distance(weights: Floats, uncapped: Floats) -> float:
@@ -44,7 +45,14 @@ class CappingProblem:
 
     def solve(self) -> Floats | None:
         """The solver's weights, good to about 1e-9. None if there are none."""
-        status = _run(self._problem, cp.CLARABEL, **_ACCURACY)
+        for tolerance in _TOLERANCES:
+            accuracy = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), tolerance)
+            try:
+                status = _run(self._problem, cp.CLARABEL, **accuracy)
+                break
+            except SolverError:
+                if tolerance == _TOLERANCES[-1]:
+                    raise
         return None if "infeasible" in status else np.asarray(self._weights.value, float)
 
     def solve_with(self, large: Flags, small: Flags) -> Floats | None:
@@ -81,7 +89,7 @@ def feasible(limits: Sequence[Limit], size: int) -> bool:
 
 def _run(problem: cp.Problem, solver: str, **settings: float) -> str:
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), np.errstate(over="ignore"):
             # An inaccurate answer is no danger: `polish` proves each one before it is used.
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
             problem.solve(solver=solver, **settings)
