@@ -58,6 +58,10 @@ def _about_constituents(request: Request, frame: pl.DataFrame) -> Iterator[str]:
         )
         if rows := stale.select("security_id", "price_date").rows():
             yield f"Stale prices are carried forward: {some(f'{i} from {d}' for i, d in rows)}."
+    if "pricing_price_age" in frame.columns:
+        age = pl.col("pricing_price_age").cast(pl.Float64, strict=False)
+        if ids := frame.filter(age > request.rules.readings.stale_days)["security_id"].to_list():
+            yield f"Index shares are set at prices that are stale on the pricing date: {some(ids)}."
     if "suspended_on" in frame.columns and "iad" in request.needs.columns:
         for security_id, day in frame.select("security_id", "suspended_on").drop_nulls().rows():
             yield (

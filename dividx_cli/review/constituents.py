@@ -31,6 +31,7 @@ def reconstitute(
         frame = with_country_coverage(frame, among, peers.winsorise)
     universe = Measures(frame, rules.measures).where(admission.inside)
     member = flags(universe.frame["is_member"])
+    _note_unknown_ids(request, overrides, frame)
     kept = _decided(request, overrides, "keep", universe.frame, member)
     excluded = _decided(request, overrides, "exclude", universe.frame, np.ones_like(member))
     record = without_late_deletions(select(rules, universe, snapshot.per_usd, kept, excluded))
@@ -76,6 +77,9 @@ def with_decided_deletions(
 ) -> pl.DataFrame:
     """A stock that a committee deletes while the review is under way does not come back in it."""
     since = request.dates.until(request.asof).reference
+    priced_on = request.holdings["shares_date"].min()
+    if request.dates.kind != "reconstitution" and isinstance(priced_on, date):
+        since = min(since, priced_on)  # an earlier pro-forma still lists those deleted since
     for decision in overrides.made("delete", request.asof, after=since):
         if decision["security_id"] in frame["security_id"]:
             named = pl.col("security_id") == decision["security_id"]
@@ -96,6 +100,17 @@ def without_late_deletions(record: Record) -> Record:
         for row in np.flatnonzero(gone).tolist()
     }
     return replace(record, selected=record.selected & ~gone, verdict=record.verdict | verdict)
+
+
+def _note_unknown_ids(request: Request, overrides: Overrides, frame: pl.DataFrame) -> None:
+    """A decision for all indices may miss this universe, but not the data: that is a typo."""
+    for decision in ("keep", "exclude") if request.needs.whole_universe else ():
+        for made in overrides.in_force(decision, request.asof):
+            if "index" not in made and made["security_id"] not in frame["security_id"]:
+                request.notes.warn(
+                    f"The decision to {decision} {made['security_id']} has no effect: it is not "
+                    "in the data."
+                )
 
 
 def _decided(

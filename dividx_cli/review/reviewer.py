@@ -79,7 +79,7 @@ class Reviewer:
         with problems.gather():
             snapshot = self.source.snapshot(replace(request, everything=everything))
         problems.raise_if_any()
-        note_schedule(definition, dates, self.source.overrides(), notes)
+        note_schedule(definition, dates, self.source.overrides(), notes, self.asof)
         return request, snapshot, upstream
 
     def fingerprints(self, review: Review) -> dict[str, str]:
@@ -106,6 +106,9 @@ class Reviewer:
             )
         last = self.timetable(definition).last_reconstitution(dates.close - DAY)
         holdings = NO_MEMBERS if last.close >= self.asof else holdings
+        if dates.kind == "reweighting" and not weighted:
+            # A bare list of members may be as old as that, and so miss deletions decided since.
+            holdings = holdings.with_columns(pl.col("shares_date").fill_null(last.pricing))
         if holdings.height and (weighted or dates.kind == "reweighting"):
             return holdings
         if not isinstance(self.source, StoreSource):

@@ -16,15 +16,22 @@ def timetable_of(definition: Definition, overrides: Overrides, asof: date) -> Ti
 
 
 def note_schedule(
-    definition: Definition, dates: ReviewDates, overrides: Overrides, notes: Notes
+    definition: Definition,
+    dates: ReviewDates,
+    overrides: Overrides,
+    notes: Notes,
+    asof: date = date.max,
 ) -> None:
     """Record the decisions that shaped a review's dates, and rules older than any on record."""
     own, named = overrides.of(definition.id), dates.named().values()
-    for made in own.made("move_date", date.max):
-        if made["new_day"] in named:
+    moves, closures = own.made("move_date", asof), own.made("closure", asof)
+    calendar = timetable_of(definition, overrides, asof).calendar(dates.close)
+    for made in moves:
+        if calendar.on_or_before(made["new_day"]) in named:
             notes.used(made)
-    for made in own.made("closure", date.max):
-        if dates.reference <= made["day"] <= dates.effective:
+    for made in closures:
+        moved_one = calendar.on_or_before(made["day"]) in named
+        if moved_one or dates.reference <= made["day"] <= dates.effective:
             notes.used(made)
     known_from = definition.rules(dates.close).history_from
     if known_from and (definition.rules_asof or dates.close) < known_from:

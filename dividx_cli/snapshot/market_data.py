@@ -77,6 +77,8 @@ def _for_pricing(
         found = newer_days != NO_DAY
         closes = np.where(found, newer, closes[0]), np.where(found, newer_days, closes[1])
         values = _priced(scope, closes, days.pricing, valued)
+        age = np.where(closes[1] == NO_DAY, np.nan, pricing_day - closes[1])
+        measured["pricing_price_age"] = age
         # `currency` is the unit of the reference date, whatever the quote has switched to since.
         unit = scope.unit_names(scope.sids, day_number(days.pricing))
         into = scope.unit_names(scope.sids, day_number(days.reference))
