@@ -101,6 +101,13 @@ def _load_tables(store: Store, request: Request, columns: set[str]) -> None:
         required += [] if store.has("indicated_dividends") else ["dividends"]
     request.notes.tables |= {"securities", *required, *optional}
     store.load(required, optional)
+    problems = Problems()
+    for name in ("securities", "shares"):
+        needed = name == "securities" or not request.needs.columns.isdisjoint(MARKET_VALUES)
+        if needed and store.table(name).is_empty():
+            cause = f"has no usable rows dated on or before {request.asof}"
+            problems.add(store.source(name), cause, "Add them, and check their ids and dates.")
+    problems.raise_if_any()
 
 
 def _attributes(store: Store, request: Request) -> pl.DataFrame:

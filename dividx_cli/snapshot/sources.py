@@ -7,7 +7,7 @@ from typing import Protocol
 import polars as pl
 
 from dividx_cli.arrays import NO_DAY, ints
-from dividx_cli.errors import InputError
+from dividx_cli.errors import InputError, bad_input
 from dividx_cli.notes import Notes
 from dividx_cli.snapshot.from_file import snapshot_from_file
 from dividx_cli.snapshot.from_store import snapshot_from_store
@@ -69,6 +69,8 @@ class FileSource:
         self._files = [path, overrides] if overrides else [path]
         self._name = path.name
         self._rows = read_table(path, SNAPSHOT, options)
+        if self._rows.is_empty():
+            raise bad_input(path.name, "has no rows", "Give one row per security.")
         if problems := validate(self._rows, SNAPSHOT, path.name):
             raise InputError(*problems)
         self._overrides = Overrides.read(overrides, options)

@@ -45,6 +45,7 @@ def value_problems(frame: pl.DataFrame, table: Table, source: str) -> list[Probl
     present = [column for column in table.columns if column.name in frame.columns]
     checks = [(column.name, *check) for column in present for check in _checks(column)]
     checks += _term_checks(table)
+    checks += _date_checks(table, frame.columns)
     if table.name in _TERMS:
         frame = table.complete(frame)
     if not checks:
@@ -55,7 +56,7 @@ def value_problems(frame: pl.DataFrame, table: Table, source: str) -> list[Probl
         if found:
             rows = frame.filter(wrong)
             values = [v for v in rows[name].unique(maintain_order=True).head(3) if v is not None]
-            shown = f" ({some(map(repr, values))})" if values else ""
+            shown = f" ({some(map(_quoted, values))})" if values else ""
             choices = next((c.choices for c in present if c.name == name), ())
             hint = did_you_mean(str(values[0]), choices) if values else ""
             where = name_rows(rows, table, source)
@@ -88,6 +89,10 @@ def name_rows(rows: pl.DataFrame, table: Table, source: str) -> str:
     return f"{source} [{'; '.join(keys)}]{rest}"
 
 
+def _quoted(value: object) -> str:
+    return repr(value) if isinstance(value, str) else str(value)
+
+
 def _checks(column: Column) -> Iterator[Check]:
     value = pl.col(column.name)
     mend = "Correct the value or remove the row."
@@ -113,6 +118,18 @@ def _checks(column: Column) -> Iterator[Check]:
     elif column.kind == "gics":
         known = value.str.contains(r"^(\d\d){1,4}$") & value.str.head(2).is_in(list(SECTORS))
         yield ~known, "is not a GICS code", "Use 2, 4, 6 or 8 digits, such as 40 or 40101010."
+
+
+def _date_checks(table: Table, present: list[str]) -> Iterator[tuple[str, pl.Expr, str, str]]:
+    """Dates that contradict each other, which would take the row out of use in silence."""
+    if table.name == "dividends" and {"year", "ex_date"} <= set(present):
+        far = (pl.col("year") - pl.col("ex_date").dt.year()).abs() > 2
+        yield "year", far, "is more than two years from ex_date", "Write it in full, such as 2024."
+    start = str(table.dated_by)
+    if "end" in table.names and {start, "end"} <= set(present):
+        # An end on the eve of the start is a spell of no days, which is harmless.
+        backwards = (pl.col(start) - pl.col("end")).dt.total_days() > 1
+        yield "end", backwards, f"is before {start}", "Correct the dates or remove the row."
 
 
 def _term_checks(table: Table) -> Iterator[tuple[str, pl.Expr, str, str]]:
