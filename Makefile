@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
-.PHONY: demo test lint format lock clean
+.PHONY: demo test lint format lock sample-data clean
 
 demo: $(VENV)/.installed  ## One review of the EPAC index on the invented sample
 	$(BIN)/dividx rebalance --index epac --asof 2025-02-21
@@ -24,6 +24,10 @@ lock: $(BIN)/python  ## Pin every dependency again after a change to pyproject.t
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --output-file requirements.lock
+
+sample-data: $(VENV)/.installed  ## Write the shipped snapshot again after a change to the sample
+	env -u DIVIDX_DATA $(BIN)/dividx snapshot --index epac --asof 2025-02-21 \
+		--out sample_data/snapshot-2025-02-21.parquet
 
 clean:
 	rm -rf $(VENV) out dist .mypy_cache .pytest_cache .ruff_cache .hypothesis
