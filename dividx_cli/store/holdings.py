@@ -34,6 +34,8 @@ class Positions:
 
     source: str
     stocks: pl.DataFrame
+    rows: pl.Series
+    """Where each stock is in the file."""
     set_aside: pl.DataFrame
     """Cash, futures and unlisted lines, each with its `kind`."""
     issuer: str | None
@@ -76,7 +78,9 @@ def positions_of(sheet: Sheet, options: ReadOptions) -> Positions:
         raise bad_input(where, "has neither an id nor a ticker", "Fill one in or remove the row.")
     if problems := value_problems(stocks, CURRENT, sheet.source):
         raise InputError(*problems)
-    return Positions(sheet.source, stocks, frame.filter(~is_stock), issuer)
+    return Positions(
+        sheet.source, stocks, sheet.rows.filter(is_stock), frame.filter(~is_stock), issuer
+    )
 
 
 def _in_percent(frame: pl.DataFrame) -> bool:

@@ -10,6 +10,7 @@ from decimal import Decimal
 
 import openpyxl
 import polars as pl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
@@ -212,3 +213,7 @@ def test_a_time_zone_does_not_move_the_date(tmp_path):
     frame = pl.DataFrame({"security_id": [7203], "ex_date": midnight, "amount": [30]})
     frame.write_parquet(tmp_path / "t.parquet")
     assert read_table(tmp_path / "t.parquet", TABLE).rows() == [("7203", date(2024, 3, 4), 30.0)]
+    in_utc = frame.with_columns(pl.col("ex_date").dt.convert_time_zone("UTC"))
+    in_utc.write_parquet(tmp_path / "t.parquet")
+    with pytest.raises(InputError, match="another time zone"):
+        read_table(tmp_path / "t.parquet", TABLE)

@@ -63,6 +63,7 @@ def test_dates(read, text):
         ("1.234.567", 1234567),
         ("0,125", 0.125),
         ("(12.5)", -12.5),
+        ("12.5-", -12.5),
         ("−12.5", -12.5),
         ("$59.52", 59.52),
         ("5.99 %", 0.0599),
@@ -81,6 +82,7 @@ def test_numbers(read, text, value):
         (HEADER + "03/04/2025,A,1\n", ["row 2", "03/04/2025", "--date-order"]),
         (HEADER + "25/03/14,A,1\n", ["25/03/14", "--date-order"]),
         (HEADER + "13/04/2025,A,1\n04/14/2025,A,1\n", ["mixes day-first and month-first"]),
+        (HEADER + "2025-03-03 15:00:00+00:00,A,1\n", ["another time zone"]),
         (HEADER + "2025-02-30,A,1\n", ["is not a date", "2025-02-30"]),
         ("date;id;close\n2025-03-04;A;1.234\n", ["1.234", "--decimal"]),
         (HEADER + '2025-03-04,A,"1,234"\n', ["1,234", "--decimal"]),
@@ -131,7 +133,8 @@ def test_a_comma_separated_file_with_points_needs_no_flag(read):
 
 
 def test_totals_footers_and_repeated_headers_are_not_data(read):
-    text = f"{HEADER}2025-03-04,A,1\n{HEADER}2025-03-05,A,2\nTotal,,3\n,,\nAll rights reserved\n"
+    text = f"{HEADER}----,--,-\n2025-03-04,A,1\n{HEADER}2025-03-05,A,2\n"
+    text += "Total,,3\n,,\nAll rights reserved\n"
     assert read(text)["close"].to_list() == [1, 2]
 
 

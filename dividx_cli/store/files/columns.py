@@ -137,6 +137,10 @@ class _Conversion:
 
     def _dates(self, name: str) -> pl.Series:
         days = self.days[name]
+        if shifted := days.shifted():
+            cause = "may be the next day's midnight, seen from another time zone"
+            fix = "Write the exchange's own date, with no time."
+            return self._refuse(name, days.text.is_in(shifted), cause, fix)
         orders: set[DateOrder] = self.orders[name] or self._evidence(self.orders)
         order = self.options.date_order or (min(orders) if len(orders) == 1 else None)
         if order is None and (doubtful := days.ambiguous()).any():

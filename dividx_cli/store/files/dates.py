@@ -25,6 +25,11 @@ _MONTHS = (
     "december dezember décembre diciembre",
 )
 _TIME = re.compile(r"(?i)(T|,? +)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(Z|UTC|[-+][\d:]{2,5})?$")
+# Midnight further east, restated in UTC or across a change of clocks: the day is then one early.
+_SHIFTED = re.compile(
+    r"[T ](1[1-6]:00|18:30)(:00(\.0+)?)? ?(Z|UTC|\+00:?00)$"
+    r"|[T ]2[23]:00(:00(\.0+)?)? ?(Z|UTC|[-+][\d:]+)$"
+)
 _WEEKDAY = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. 年년] ?(\d\d?)[-/. 月월] ?(\d\d?)[.日일]?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")
@@ -71,6 +76,9 @@ class Days:
             for both in self.readings.values()
             if bool(both.dmy) != bool(both.mdy) and not both.could_be_ymd
         }
+
+    def shifted(self) -> list[str]:
+        return [value for value in self.readings if _SHIFTED.search(value)]
 
     def ambiguous(self) -> pl.Series:
         """Values that need an order."""

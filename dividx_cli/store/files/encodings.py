@@ -17,7 +17,7 @@ _MARKS = (
 _CODE_PAGES = [*(f"cp{page}" for page in range(1250, 1255)), "cp932", "gb2312", "euc_kr", "cp950"]
 _WESTERN = frozenset("ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜßàáâãäåæçèéêëìíîïñòóôõöøùúûü")
 _SIGNS = frozenset("\xa0€£¥©®™°§µ–—‘’“”…·")  # noqa: RUF001
-_SAMPLE_BYTES = 2**20
+_SAMPLE_LINES = 10_000
 # Detection from fewer bytes than this outside ASCII is a toss-up.
 _LEAST_EVIDENCE = 40
 _FLAG = "Pass its code page, such as --encoding cp1252, or save it as UTF-8."
@@ -34,7 +34,7 @@ def decode(data: bytes, source: str, stated: str | None = None) -> tuple[str, st
     except LookupError:
         raise bad_input("--encoding", f"'{stated}' is not an encoding", _FLAG) from None
     except UnicodeDecodeError as error:
-        if b"\0\0\0" in data[:_SAMPLE_BYTES] and encoding == "utf-8":
+        if b"\0\0\0" in data[:4096] and encoding == "utf-8":
             fix = "Give a Parquet, CSV, TSV or xlsx file."
             raise bad_input(source, "is neither text nor a known format", fix) from None
         page = None if marked or stated else _code_page(data)
@@ -64,7 +64,7 @@ def _code_page(data: bytes) -> str | None:
     lines = [line for line in data.splitlines() if not line.isascii()]
     if sum(map(_is_utf8, lines)) > len(lines) / 10:
         return None  # UTF-8 with strays: no one code page reads all of it
-    sample = b"\n".join(lines)[:_SAMPLE_BYTES]
+    sample = b"\n".join(lines[:_SAMPLE_LINES])
     if _is_western(sample.decode("cp1252", errors="replace")):
         return "cp1252"
     if sum(byte > 127 for byte in sample) < _LEAST_EVIDENCE:
@@ -76,6 +76,9 @@ def _code_page(data: bytes) -> str | None:
     if not matches:
         return None
     best, *others = matches
+    # Korean is valid GB2312, and a few Chinese characters are often valid EUC-KR.
+    if best.encoding in ("gb2312", "euc_kr") and len(set(str(best))) < _LEAST_EVIDENCE / 2:
+        return None
     rivals = (m for m in others if m.chaos < best.chaos + 0.05)
     return None if any(m.coherence > best.coherence - 0.1 for m in rivals) else best.encoding
 

@@ -81,6 +81,7 @@ def label_reader(column: Column) -> Callable[[str], str | bool | None]:
             return (
                 None if text in NO_TEXT and (not column.required or "N/A" in text) else text or None
             )
+        text = unicodedata.normalize("NFKC", text)
         if text.lower() in MISSING and (column.kind, text) != ("country", "NA"):  # Namibia
             return None
         return special[column.kind](text) if column.kind in special else _choice(text, column)
@@ -94,7 +95,7 @@ def clean_text(cell: str) -> str:
         text = guarded[1] or guarded[2]
     elif text.endswith(EXACT) and re.fullmatch(r"-?\d+\.\d+e0", text):
         text = text.removesuffix(EXACT)
-    return unicodedata.normalize("NFC", _CONTROL.sub("", text))
+    return unicodedata.normalize("NFC", _CONTROL.sub("", text)).replace("\xa0", " ")
 
 
 def _key(text: str) -> str:

@@ -45,7 +45,7 @@ class Figures:
         percent = text.str.ends_with("%")
         text = (
             text.str.replace("−", "-", literal=True)
-            .str.replace(r"^\((.*)\)$", "-${1}")
+            .str.replace(r"^\((.*)\)$|^(\d.*)-$", "-${1}${2}")
             .str.replace(r"^(-?)[$€£¥] ?", "${1}")
             .str.replace(r" ?[%$€£¥]$", "")
         )

@@ -63,7 +63,7 @@ def from_grid(grid: Grid, known: Collection[str]) -> Sheet:
     body = grid.cells[at + 1 : end]
     _refuse_open_quotes(grid, at)
     same = (pl.col(name).eq_missing(cell) for name, cell in zip(body.columns, header, strict=True))
-    blank = pl.all_horizontal(pl.all().is_null())
+    blank = pl.all_horizontal(pl.all().str.strip_chars_start("-=").fill_null("") == "")
     keep = body.select(~blank & ~pl.all_horizontal(same)).to_series()  # joined files repeat it
     body, rows = body.filter(keep), grid.rows[at + 1 : end].filter(keep)
     widths = None if grid.widths is None else grid.widths[at + 1 : end].filter(keep)

@@ -16,6 +16,8 @@ _SYNONYMS = {
     "name": "security name, company name, company, holding name, description",
     "country": "domicile, country of domicile, country code, location",
     "currency": "ccy, currency code, trading currency, local currency",
+    "dividends.currency": "ccy, currency code, dividend currency, payment currency",
+    "fundamentals.currency": "ccy, currency code, reporting currency, reported currency",
     "listing_country": "country of listing",
     "exchange": "mic, exchange code",
     "gics": "gics code, gics sector code, gics sector, sector code, sector",

@@ -17,7 +17,7 @@ def plain_cast(name: str, dtype: pl.DataType, spec: Column) -> pl.Expr | None:
     if spec.kind == "number" and (dtype.is_float() or dtype.is_integer() or dtype.is_decimal()):
         value = _float(value, dtype)
         return value if spec.required else value.fill_nan(None)
-    if spec.kind == "date" and dtype == pl.Datetime:
+    if spec.kind == "date" and isinstance(dtype, pl.Datetime) and dtype.time_zone != "UTC":
         return value.dt.date()
     if spec.dtype == pl.String and (dtype in _TEXT or dtype.is_integer()):
         value = value if dtype == pl.String else value.cast(pl.String)

@@ -1,5 +1,6 @@
 """A fund's holdings or a pro-forma, as securities or as the members of an index or universe."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import polars as pl
@@ -92,7 +93,8 @@ def _securities(positions: Positions, request: ImportRequest, notes: list[str]) 
         rows = rows.with_columns(gics=pl.when(~unassigned).then("gics"))
     if "country" not in (*rows.columns, *request.values, *request.columns):
         raise bad_input(positions.source, "gives no countries", "State one: --value country=US.")
-    rows = typed_rows(from_frame(rows, positions.source), SECURITIES, request)
+    sheet = replace(from_frame(rows, positions.source), rows=positions.rows)
+    rows = typed_rows(sheet, SECURITIES, request)
     if "gics" in rows and (rows["gics"] == "60").any():
         notes.append("a sector does not say which stocks are REITs; give those a security_type.")
     if rows["currency"].is_in(["GBP", "ZAR", "ILS"]).any():

@@ -17,18 +17,18 @@ HEADERS = {"date", "usd", "jpy"}
 
 def recognises(sheet: Sheet, request: ImportRequest) -> bool:
     names = {header.upper() for header in sheet.headers}
-    codes = all(re.fullmatch("[A-Z]{3}", name) for name in names - {"DATE"})
+
     # Rates against any other base would have a column for the euro.
-    return codes and {"DATE", "USD", "JPY"} <= names and "EUR" not in names
+    return {"DATE", "USD", "JPY"} <= names and "EUR" not in names
 
 
 def read(sheet: Sheet, request: ImportRequest) -> Batch:
     layout = "the ECB's rate history"
     if request.table != "fx":
         raise wrong_table(sheet.source, layout, "fx")
-    codes = [header.upper() for header in sheet.headers if header.upper() != "DATE"]
+    codes = [header.upper() for header in sheet.headers if re.fullmatch("[A-Za-z]{3}", header)]
     spec = Table("rates", (DATE, *(Column(code, "number") for code in codes)), ("date",))
-    per_euro = conform(sheet, spec, request.reading)
+    per_euro = conform(sheet, spec, request.reading).select(spec.names)
     if (per_euro["USD"] == 1).all():
         fix = "Give it as rows of date, currency and per_usd."
         raise bad_input(sheet.source, "has USD at 1 throughout, so it is not per euro", fix)
