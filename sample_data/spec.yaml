@@ -34,6 +34,13 @@ companies:
   second_lines: 0.04  # in the markets that have them
   subsidiaries: 0.10  # in the markets with `groups`
 
+# Unplanned deletions wait for the first 20 days of one of these months. No index has a pro-forma
+# out then, so that each review ends with its full count.
+deletion_months: [1, 2, 5, 7, 8, 11]
+
+# Committee decisions: each index deletes one member on that day.
+committee_deletions: {islamic: 2024-11-06}
+
 # Events per company and year.
 rates:
   merger: 0.011
@@ -222,7 +229,13 @@ universes:
   djgi: {largest: 0.95}
   dj_us_broad: {countries: [US], largest: 0.985}
   dj_us: {countries: [US], largest: 0.85}
-  dj_global_ex_us_large_mid: {except_countries: [US], largest: 0.72}
+  # Emerging-market banks would sit under two full caps at once, and be left with no weight.
+  dj_global_ex_us_large_mid:
+    except_countries: [US]
+    except_sectors: ["40"]
+    except_sectors_only_in: [AE, BR, CL, CN, CO, CZ, EG, GR, HU, ID, IN, KW,
+                             MX, MY, PE, PH, PL, QA, SA, TH, TR, TW, ZA]
+    largest: 0.72
   japan_500: {countries: [JP], largest: 0.94}
   dj_islamic_world: {except_sectors: ["40"], max_debt_to_equity: 0.8, largest: 0.95}
 
@@ -304,7 +317,7 @@ stories:
       2024-08-13: [rights_out_of_the_money]
       2024-11-12: [reverse_split]
       2025-02-04: [halt]
-      2025-06-10: [bankruptcy]
+      2025-07-08: [bankruptcy]
   - countries: [US, GB, CN]
     events:
       2024-03-12: [spin_off]
@@ -313,7 +326,7 @@ stories:
   - countries: [US, ES, ZA]
     events:
       2024-04-16: [tender]
-      2025-03-13: [merger]
+      2025-04-08: [merger]
   - countries: [US, HK, BR, JP, TW]
     events: {2024-08-07: [dividend_suspension]}
   - countries: [US, AU, CA, CN]

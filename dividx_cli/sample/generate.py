@@ -13,7 +13,7 @@ from dividx_cli.sample.actions import Terms, actions_table, settle_terms
 from dividx_cli.sample.cache import MARKER, generator_version, is_sample
 from dividx_cli.sample.dividends import Dividends
 from dividx_cli.sample.fundamentals import fundamentals_table
-from dividx_cli.sample.members import members_table
+from dividx_cli.sample.members import committee_deletions, members_table
 from dividx_cli.sample.prices import write_prices
 from dividx_cli.sample.securities import securities_table
 from dividx_cli.sample.shares import ShareCounts
@@ -47,7 +47,10 @@ def generate(
         for name, frame in _tables(world, settle_terms(world, closes)):
             write_table(staged, name, frame)
         _write_marker(staged, spec)
-        write_table(staged, "members", members_table(staged, _part(progress, _TABLES_DONE, 1.0)))
+        members = members_table(staged, _part(progress, _TABLES_DONE, 1.0))
+        members, decisions = committee_deletions(members, spec.committee_deletions)
+        write_table(staged, "members", members)
+        write_table(staged, "overrides", decisions)
     progress("Sample written", 1.0)
 
 

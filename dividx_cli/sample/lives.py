@@ -4,12 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dividx_cli.arrays import to_date
 from dividx_cli.sample.days import NEVER, Days, day_number
 from dividx_cli.sample.draws import Draws, exp, normal_quantiles
 from dividx_cli.sample.spec import Anchor, EventKind, Spec, Story
+from dividx_cli.schedule.calendars import add_months
 
 DELETIONS: tuple[EventKind, ...] = ("merger", "delisting", "bankruptcy")
 QUIET_DAYS = 30  # no event comes this close to the start or end of a stock's prices
+_LAST_DELETION_DAY = 20
 SPUN_OFF = 0.15  # the share of its parent's value that a child takes
 
 
@@ -100,11 +103,18 @@ def _with_fates(spec: Spec, days: Days, draws: Draws, lives: list[Life]) -> list
     ended = []
     for life, wait, fate in zip(lives, waits, fates, strict=True):
         ends = [(day, kind) for day, kind in story_events(life, days) if kind in DELETIONS]
-        day = max(life.born, days.first_price) + QUIET_DAYS + wait
+        day = _between_reviews(spec, days, max(life.born, days.first_price) + QUIET_DAYS + wait)
         if life.ordinary and day < days.last - QUIET_DAYS:
             ends = [(day, DELETIONS[fate])]
         ended.append(replace(life, dies=ends[0][0], fate=ends[0][1]) if ends else life)
     return ended
+
+
+def _between_reviews(spec: Spec, days: Days, day: int) -> int:
+    due = to_date(min(day, days.last))
+    while due.month not in spec.deletion_months or due.day > _LAST_DELETION_DAY:
+        due = add_months(due.replace(day=(due.day - 1) % _LAST_DELETION_DAY + 1), 1)
+    return day_number(due)
 
 
 def _spin_offs(spec: Spec, days: Days, draws: Draws, lives: list[Life], first: int) -> list[Life]:

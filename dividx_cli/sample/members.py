@@ -20,7 +20,7 @@ from dividx_cli.schedule.calendars import DAY
 from dividx_cli.schedule.reviews import Timetable
 from dividx_cli.snapshot.sources import StoreSource
 from dividx_cli.store.store import Store
-from dividx_cli.store.tables import DELETIONS, MEMBERS
+from dividx_cli.store.tables import DELETIONS, MEMBERS, OVERRIDES
 
 # Every index has members from this day on.
 FIRST_DAY = date(2024, 1, 1)
@@ -80,3 +80,27 @@ def _uncapped(rules: Rules) -> Rules:
     return rules.model_copy(
         update={"weighting": rules.weighting.model_copy(update={"caps": Caps()})}
     )
+
+
+def committee_deletions(
+    members: pl.DataFrame, days: dict[str, date]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The members after the committees have acted, and their decisions.
+
+    Each deletes a member that its next reconstitution would have dropped, so later ones stand.
+    """
+    decisions = []
+    for index, day in days.items():
+        next_close = Timetable(load_definition(index)).next_review(day, "reconstitution").close
+        leaving = (
+            (pl.col("index") == index) & (pl.col("start") < day) & (pl.col("end") == next_close)
+        )
+        for security_id in members.filter(leaving)["security_id"].sort().head(1):
+            chosen = leaving & (pl.col("security_id") == security_id)
+            members = members.with_columns(end=pl.when(chosen).then(day - DAY).otherwise("end"))
+            decisions.append((day, "delete", index, security_id, "An invented committee decision"))
+    schema = {
+        name: OVERRIDES.schema[name]
+        for name in ("date", "decision", "index", "security_id", "note")
+    }
+    return members, pl.DataFrame(decisions, schema, orient="row")

@@ -118,6 +118,7 @@ class Universe(_Section):
     countries: list[str] | None = None
     except_countries: list[str] = []
     except_sectors: list[str] = []
+    except_sectors_only_in: list[str] | None = None
     max_debt_to_equity: float | None = None
 
 
@@ -159,6 +160,8 @@ class Spec(_Section):
     report_lead_years: int
     returns: Returns
     companies: Companies
+    deletion_months: list[int]
+    committee_deletions: dict[str, date]
     rates: dict[EventKind, float]
     accounts: Accounts
     sectors: dict[str, Sector]

@@ -46,7 +46,8 @@ def universes_table(world: World) -> pl.DataFrame:
 def _scope(world: World, universe: Universe) -> Flags:
     stocks = world.stocks
     scope = ~np.isin(stocks.country, universe.except_countries)
-    scope &= ~np.isin(stocks.sector, universe.except_sectors)
+    where = np.isin(stocks.country, universe.except_sectors_only_in or stocks.country)
+    scope &= ~(np.isin(stocks.sector, universe.except_sectors) & where)
     if universe.countries is not None:
         scope &= np.isin(stocks.country, universe.countries)
     if universe.max_debt_to_equity is not None:
