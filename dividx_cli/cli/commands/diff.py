@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from dividx_cli.cli import console
+from dividx_cli.store.options import DETECT, ReadOptions
+
+PANEL = "Reviews"
+_SIDE_HELP = "A pro-forma or levels file, a review's folder, or a whole output tree."
+_TOLERANCE_HELP = "Absolute for weights; relative for index shares, levels and divisors."
+
+
+def command(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help=_SIDE_HELP)],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The same, to compare with it.")],
+    tolerance: Annotated[float, typer.Option(help=_TOLERANCE_HELP)] = 1e-8,
+    format: Annotated[
+        Literal["table", "json", "markdown"], typer.Option("--format", help="How to print.")
+    ] = "table",
+    reading: ReadOptions = DETECT,
+) -> None:
+    """Compare two results. The exit code is 1 if they differ."""
+    from dividx_cli.analysis.diff import diff
+    from dividx_cli.cli.views import diff as view
+
+    found = diff(old, new, tolerance, reading=reading)
+    console.warn(found.warnings)
+    if format == "json":
+        console.show_json(view.as_json(found), even_if_quiet=found.differs)
+    else:
+        parts = view.as_markdown(found) if format == "markdown" else view.as_tables(found)
+        console.show(*parts, even_if_quiet=found.differs)
+    if found.differs:
+        raise typer.Exit(1)

@@ -1,0 +1,32 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dividx_cli.cli import console, options
+
+PANEL = "Reviews"
+_FOLDER_HELP = "The folders of one or more reviews, such as out/epac/2025-03-24."
+
+
+def command(
+    folders: Annotated[list[Path], typer.Argument(metavar="REVIEW_DIR...", help=_FOLDER_HELP)],
+    final: Annotated[bool, typer.Option("--final", help="Fail an indicative review.")] = False,
+    format: options.Format = "table",
+) -> None:
+    """Check a review against its manifest and its limits. The exit code is 1 on a fault."""
+    from dividx_cli.analysis.verify import verify
+    from dividx_cli.cli.views import verification as view
+
+    results = [verify(folder, final) for folder in folders]
+    several, failed = len(results) > 1, not all(result.ok for result in results)
+    for result in results:
+        console.warn(f"{result.folder}: {text}" if several else text for text in result.warnings)
+    if format == "json":
+        documents = [view.as_json(result) for result in results]
+        console.show_json(documents if several else documents[0], even_if_quiet=failed)
+    else:
+        for result in results:
+            console.show(*view.render(result, brief=several), even_if_quiet=not result.ok)
+    if failed:
+        raise typer.Exit(1)
