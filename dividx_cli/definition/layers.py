@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dividx_cli.definition.model import Change
+from dividx_cli.definition.units import parse_quantity
 from dividx_cli.definition.yaml_reader import Block, parse_yaml
 from dividx_cli.errors import bad_input
 
@@ -70,8 +71,13 @@ def _merge(below: Any, above: Any, strict: bool) -> Any:
         if value is None and (key in merged or not strict):
             merged.pop(key, None)
         else:
-            merged[key] = _merge(merged.get(key), value, strict)
+            merged[key] = _merge(_opened(key, merged.get(key)), value, strict)
     return merged
+
+
+def _opened(key: str, value: Any) -> Any:
+    """`stock: 4%` is short for `{max: 4%}`, and adding a multiple to it must not lift the 4%."""
+    return {"max": value} if key == "stock" and parse_quantity(value) else value
 
 
 def _assign(below: Any, keys: Sequence[str], setting: Setting, strict: bool) -> Any:
@@ -85,5 +91,5 @@ def _assign(below: Any, keys: Sequence[str], setting: Setting, strict: bool) -> 
         return items
     block = dict(below) if isinstance(below, Mapping) else {}
     if rest:
-        return block | {key: _assign(block.get(key), rest, setting, strict)}
+        return block | {key: _assign(_opened(key, block.get(key)), rest, setting, strict)}
     return _merge(block, {key: setting.value}, strict)

@@ -68,6 +68,15 @@ def test_a_plain_value_replaces_the_whole_mapping_that_it_is_short_for(load):
         assert (stock.max, stock.times_fmc_weight) == (0.08, None)
 
 
+def test_adding_a_multiple_keeps_a_plain_stock_cap(load):
+    for definition in (
+        load("extends: us-dividend-100\nweighting: {caps: {stock: {times_fmc_weight: 5}}}"),
+        load("extends: us-dividend-100", "weighting.caps.stock.times_fmc_weight=5"),
+    ):
+        stock = definition.rules().weighting.caps.stock
+        assert (stock.max, stock.times_fmc_weight) == (0.04, 5)
+
+
 HISTORY = """
 extends: quality-dividend
 selection: {count: 100}
