@@ -10,6 +10,9 @@ from dividx_cli.errors import InputError, Problem, Problems
 from dividx_cli.notes import Notes
 from dividx_cli.store.currencies import major, subunits
 
+# Monthly rates will do for past dividends and earnings.
+_LONG_STALE_DAYS = 35
+
 
 class Rates:
     """Units of each currency per US dollar. Minor units work too: GBp is 100 times GBP."""
@@ -90,7 +93,12 @@ class Rates:
         return converted
 
     def _nearest(self, unit: str, days: Ints, notes: Notes | None) -> Floats:
-        rates, _ = self.lookup(unit, days)
+        rates, since = self.lookup(unit, days)
+        if notes and (old := since[(since != NO_DAY) & (days - since > _LONG_STALE_DAYS)]).size:
+            notes.warn(
+                f"Amounts are converted at {major(unit)} rates that are over a month old, "
+                f"the latest from {to_date(old.max())}."
+            )
         if not (early := np.isnan(rates)).any():
             return rates
         quoted_on, quotes = self._quoted(major(unit), "per_usd")

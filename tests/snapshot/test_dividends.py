@@ -126,6 +126,16 @@ def test_foreign_dividends_convert_on_the_ex_date_but_at_the_latest_rate_for_iad
     assert (row["dps_1"], row["dps_0"], row["iad"]) == approx((10, 15, 16))
 
 
+def test_a_dividend_converted_at_an_old_rate_is_reported(tmp_path):
+    row = one_stock(
+        tmp_path,
+        dividends=paid(("2024-06-03", 1, None, "EUR")),
+        fx=rows("date per_usd", ("2022-01-03", 0.5), currency="EUR"),
+    ).measures()
+    assert row["dps_0"] == 2
+    assert "EUR rates that are over a month old, the latest from 2022-01-03" in row["warnings"]
+
+
 def test_a_merged_company_inherits_the_history_before_its_own(tmp_path):
     old = paid(*((f"{year}-06-10", 3) for year in range(2018, 2024)), security_id="OLD")
     world = one_stock(
