@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import day_number, floats, ints, to_date
+from dividx_cli.arrays import NO_DAY, day_number, floats, ints, to_date
 from dividx_cli.definition.model import Readings
 from dividx_cli.errors import bad_input, some
 from dividx_cli.notes import Notes
@@ -227,6 +227,8 @@ def _priced(
     close, closed_on = panel.last_close(day)
     if old := scope.names(~np.isnan(close) & (day_number(day) - closed_on > stale)):
         notes.warn(f"The last close is stale, and is carried forward, for {some(old)}.")
+    if gone := scope.names(store.actions.deleted_on(scope.sids, day) != NO_DAY):
+        notes.warn(f"By {day}, {some(gone)} had merged or been delisted, and cannot be traded.")
     close = size.carried_prices(scope, close, closed_on, day)
     liquidity = trading.liquidity(scope, panel, day, 3, {"adv_3m_shares"}) if volume else {}
     columns = {"close": close, "close_usd": close / size.rates_on(scope, close, day, day)[0]}

@@ -71,6 +71,11 @@ def test_the_target_drifts_with_prices_and_follows_splits(run, tmp_path):
     assert column(run("--data", "store"), "shares") == {"A": -100, "B": 125, "C": -300}
 
 
+def test_a_holding_that_no_longer_trades_is_pointed_out(run, tmp_path):
+    write(tmp_path, {"store/actions.csv": "ex_date,security_id,type\n2025-03-21,C,merger\n"})
+    assert any("C had merged" in warning for warning in run("--data", "store")["warnings"])
+
+
 def test_a_fund_that_holds_the_index_has_nothing_to_trade(run):
     assert run("--lot", "100", holdings="proforma.csv")["trades"] == []
 

@@ -134,12 +134,13 @@ def test_a_comma_separated_file_with_points_needs_no_flag(read):
 
 def test_totals_footers_and_repeated_headers_are_not_data(read):
     text = f"{HEADER}----,--,-\n2025-03-04,A,1\n{HEADER}2025-03-05,A,2\n"
-    text += "Total,,3\n,,\nAll rights reserved\n"
+    text += "Total,,3\n,,\nAll rights reserved\nPrices are delayed, and are not advice.\n"
     assert read(text)["close"].to_list() == [1, 2]
 
 
 def test_a_last_row_with_only_an_id_is_no_footer(read):
     assert read("ticker,weight\nA,1\nSUM,\nKO US Equity,\n", CURRENT).height == 3
+    assert read("name,ticker,weight\nSource Capital,SOR,\n", CURRENT).height == 1
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ ID_LIKE = re.compile(r"[A-Z0-9^=+@'][\w./^=&*+:@-]*( [A-Z0-9]{1,2}){0,2}( (?i:eq
 
 _TOTAL = re.compile(r"(?i)((grand |sub)?totals?|summe|gesamt)( \w+)?:?")
 _FIGURE = re.compile(r"[-+(]?[\d.,'\s%$€£)e-]+")
-_NOTE = re.compile(r"(?i)#|```|©|\*|-{3}|(source|notes?|generated|exported)\b[: ]|[^:\d]+:$")
+_NOTE = re.compile(r"(?i)#|```|©|\*|-{3}|(sources?|notes?):|(generated|exported)[: ]|[^:\d]+:$")
 _COUNTER = re.compile(r"(Unnamed: \d+|__index_level_\d+__)?")
 
 
@@ -99,8 +99,12 @@ def is_note(row: Row, width: int) -> bool:
         return all(_FIGURE.fullmatch(cell) for cell in rest)
     if _NOTE.match(first) and not first.startswith("#N/A"):
         return len(cells) < max(width, 2) and (len(rest) < 2 or first.startswith("# "))
+    if rest:  # a sentence, cut up by its commas
+        worded = all(re.search(r"[a-z]{2}", cell) for cell in cells)
+        sentence = " ".join(cells).count(" ") > 4 and rest[-1].endswith(".")
+        return worded and sentence and not any(map(ID_LIKE.fullmatch, cells))
     prose = " " in first and re.search(r"[^\W\d]{3}", first) and not ID_LIKE.fullmatch(first)
-    return bool(prose) and not rest and (width > 1 or first.count(" ") > 3 or ":" in first)
+    return bool(prose) and (width > 1 or first.count(" ") > 3 or ":" in first)
 
 
 def _end_of_data(grid: Grid, start: int, width: int) -> int:
