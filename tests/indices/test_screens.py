@@ -82,7 +82,7 @@ TWO_OF_THREE = [
     *both({}, True),  # the sound stock's dividend is flat, so it meets exactly two
     *both(NO_CASH, False),
     *both(LOSS, False),
-    *both({"free_cash_flow": 0.01, "net_income": 0.01}, True),
+    *both({"free_cash_flow": 0.01, "net_income": 0.01, "equity": 0.01}, True),
     *both(NO_CASH | GROWING, True),
     *both(LOSS | GROWING, True),
     *both(NO_CASH | LOSS | GROWING, False),
@@ -91,6 +91,7 @@ TWO_OF_THREE = [
     *both({"total_debt": 0.0, "free_cash_flow": -1.0}, False),
     *both({"net_income": -10.0, "equity": -100.0}, False),
     *both({"equity": -100.0}, False),
+    *both({"equity": 0.0}, False),
 ]
 
 SCREENS = {

@@ -120,10 +120,10 @@ def test_em_country_one_short_of_its_limit_leaves_the_top_20_rule():
 
 
 @pytest.mark.parametrize("index", TOP_HALF)
-@pytest.mark.parametrize(("size", "half"), [(10, 5), (11, 6)])
+@pytest.mark.parametrize(("size", "half"), [(100, 50), (101, 51)])
 @pytest.mark.parametrize("member", [False, True])
 def test_the_top_half_by_yield_of_those_that_pass_the_screens(index, size, half, member):
-    passing = [{"iad": 9 - n / 10, "member": member} for n in range(size)]
+    passing = [{"iad": 9 - n / 100, "member": member} for n in range(size)]
     assert ranked(index, passing + [{"iad": 1.0, "dividend_years": 0}] * 4) == span(1, half)
 
 
@@ -164,6 +164,13 @@ def test_the_four_rankings(index):
     # There, the first and the last stock tie on 13, and the higher yield goes ahead.
     order = [3, 1, 2, 5, 4] if index == "us-dividend-100" else [4, 1, 2, 5, 3]
     assert table["rank"].to_list() == order
+
+
+@pytest.mark.parametrize("index", [*TOP_HALF, INTL])
+def test_zero_equity_and_missing_figures_share_last_place(index):
+    differences = [{"equity": 0.01}, {"net_income": -50.0}, {"equity": 0.0}, {"net_income": None}]
+    table = uncapped_review(index, padded(index, differences)).selection.head(4)
+    assert table["return_on_equity_rank"].to_list() == [1, 2, 3, 3]
 
 
 @pytest.mark.parametrize("index", [*TOP_HALF, INTL])
