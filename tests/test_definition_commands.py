@@ -17,7 +17,7 @@ from tests.support.cli import dividx
 
 DOCS = Path(__file__).parents[1] / "docs"
 DATED = """
-extends: dividend
+schedule: {reconstitution: {months: [3], close: third friday}}
 selection: {rank_by: iad_yield, count: 50}
 weighting: {by: equal}
 history_from: 2020-01-01
@@ -88,6 +88,24 @@ def test_every_index_is_described_and_its_yaml_is_a_definition(index, tmp_path):
     assert {"Index", "Universe", "Reviews"} <= describe(rules).keys()
     (tmp_path / "copy.yaml").write_text(dividx("show", index, "--format", "yaml").stdout)
     assert load_definition(tmp_path / "copy.yaml").rules().model_dump() == rules.model_dump()
+
+
+@pytest.mark.parametrize(
+    ("setting", "sentence"),
+    [
+        (
+            "selection_list: {length: 9}",
+            "ranked on the last business day of every month, down to rank 9",
+        ),
+        (
+            "selection_list: {}, risk_review: {months: [6], flag: equity < 0}",
+            "flags members where equity is below 0",
+        ),
+        ("replacement: {within: sector}", "in the same sector, at the leaver's weight"),
+    ],
+)
+def test_show_maintenance_in_words(setting, sentence):
+    assert sentence in words("show", "epac", "--set", f"maintenance={{{setting}}}")
 
 
 def test_a_key_added_to_the_model_is_shown():

@@ -17,6 +17,7 @@ _SHORTHANDS: dict[str, Schema] = {
     "StockCap": {"type": ["string", "number"]},
     "Pass": {"enum": ["members", "non_members", "anyone"]},
 }
+_SHARED_CHANGE = {"type": "string", "description": "A change that built-in indices share."}
 _EXTENDS = "An index id, a family, or the path of a YAML file, whose keys this one starts from."
 
 
@@ -38,9 +39,9 @@ def definition_schema() -> Schema:
             "extends": {"description": _EXTENDS, "type": ["string", "null"]},
             **{key: {"$ref": f"#/$defs/Rules/properties/{key}"} for key in rules["properties"]},
             "history": {
-                "description": "Dated changes of the rules.",
+                "description": "Dated changes of the rules, or the names of shared ones.",
                 "type": ["array", "null"],
-                "items": {"$ref": "#/$defs/Change"},
+                "items": {"anyOf": [{"$ref": "#/$defs/Change"}, _SHARED_CHANGE]},
             },
         },
         "$defs": models | {"Change": change},

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from dividx_cli.definition.describe import members
 from dividx_cli.definition.describe.words import (
     Line,
     choices,
@@ -77,9 +78,17 @@ def maintenance(rules: Rules) -> Iterator[Line]:
         yield from _daily_check(check)
     if rule.dividend_review:
         yield from _dividend_review(rule.dividend_review)
+    if rule.selection_list:
+        yield from members.selection_list(rule.selection_list)
+    if rule.risk_review:
+        yield from members.risk_review(rule.risk_review)
+    if rule.replacement:
+        yield from members.replacement(rule.replacement)
     yield from choices(rule, _MAINTENANCE)
+    yield "Notice", f"{rule.notice_days} business days, for a removal that follows the news at once"
+    worded = ("between_reviews", "daily_cap_check", "dividend_review", "notice_days")
     yield from other_keys(
-        rule, "between_reviews", "daily_cap_check", "dividend_review", *_MAINTENANCE
+        rule, *worded, "selection_list", "risk_review", "replacement", *_MAINTENANCE
     )
 
 
@@ -116,7 +125,7 @@ def _daily_check(check: DailyCapCheck) -> Iterator[Line]:
 def _dividend_review(review: DividendReview) -> Iterator[Line]:
     text = f"approach {review.approach}: removes a member that stops paying"
     if review.approach == "B":
-        among = review.lowest_of.replace("_", " ")
+        among = review.lowest_of.replace("non_", "non-").replace("_", " ")
         text += (
             f", or cuts its yield below {percent(review.cut_below)} of the lowest of the {among}"
         )
