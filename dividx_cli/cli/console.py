@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -10,11 +11,23 @@ from typing import TYPE_CHECKING, TextIO
 from dividx_cli.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from rich.console import Console, RenderableType
+    from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
     from rich.table import Table
 
 _LOG_WIDTH = 160
+_CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _quiet = False
+
+
+class _Inert:
+    """Any renderable, less the terminal control codes that users' text may hold."""
+
+    def __init__(self, part: "RenderableType") -> None:
+        self._part = part
+
+    def __rich_console__(self, console: "Console", options: "ConsoleOptions") -> "RenderResult":
+        for segment in console.render(self._part, options):
+            yield segment._replace(text=_CONTROL_CODES.sub("", segment.text))
 
 
 def set_quiet(quiet: bool) -> None:
@@ -27,7 +40,7 @@ def show(*parts: "RenderableType", even_if_quiet: bool = False) -> None:
     if even_if_quiet or not _quiet:
         console = _console(sys.stdout)
         for part in parts:
-            console.print(part, soft_wrap=isinstance(part, str))
+            console.print(_Inert(part), soft_wrap=isinstance(part, str))
 
 
 def show_json(result: object, even_if_quiet: bool = False) -> None:
@@ -92,7 +105,8 @@ def progress() -> Iterator[Progress]:
 def _label(label: str, style: str, message: str) -> None:
     from rich.text import Text
 
-    _console(sys.stderr).print(Text.assemble((f"{label}: ", style), message), soft_wrap=True)
+    text = Text.assemble((f"{label}: ", style), _CONTROL_CODES.sub("", message))
+    _console(sys.stderr).print(text, soft_wrap=True)
 
 
 def _console(stream: TextIO) -> "Console":

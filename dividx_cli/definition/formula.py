@@ -13,6 +13,7 @@ _SKIPS_MISSING = re.compile(r"\b(least|greatest)\s*\(", re.I)
 _HANDLES_MISSING = re.compile(r"\b(coalesce|ifnull|case|null)\b", re.I)
 _DECIMAL = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])(?P<number>\d+\.\d*|\.\d+)(?![\w.])""")
 _OPERAND = re.compile(r"""\s*[-+]?\s*(?:"[^"]*"|[\w.]+)?\s*""")
+_PARTIAL = re.compile(r"\b(sqrt|ln|log\w*|pow(er)?)\s*(?=\()", re.I)
 _WINDOW = re.compile(r"\s*over\s*(?=\()", re.I)
 
 
@@ -22,7 +23,7 @@ def compile_formula(text: str) -> pl.Expr:
     bare = _QUOTED.sub("''", text)
     if refused := _REFUSED.search(bare):
         raise ValueError(f"'{refused.group()}' is not allowed in a formula")
-    sql, divisors = _guard_divisions(_with_floats(text))
+    sql, divisors = _guard_divisions(_guard_roots(_with_floats(text)))
     try:
         # Without the brackets, `price iad` would pass as `price` under another name.
         expression = pl.sql_expr(f"({sql})")
@@ -55,6 +56,14 @@ def _guard_divisions(text: str) -> tuple[str, list[str]]:
             divisors.append(f"nullif({text[slash:end]}, 0)")
             text = f"{text[:slash]} {divisors[-1]} {text[end:]}"
     return text, divisors
+
+
+def _guard_roots(text: str) -> str:
+    """Likewise the root or logarithm of a negative number."""
+    for call in reversed(list(_PARTIAL.finditer(_blanked(text)))):
+        start, end = call.start(), _after_brackets(_blanked(text), call.end())
+        text = f"{text[:start]}nullif({text[start:end]}, cast('NaN' as double)){text[end:]}"
+    return text
 
 
 def _blanked(text: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from dividx_cli.definition.yaml_limits import MAX_CHARACTERS, check_yaml_limits
 from dividx_cli.errors import bad_input
 
 _SCALARS = {
@@ -56,6 +57,7 @@ _Loader.add_constructor("!replace", _block)
 
 
 def parse_yaml(text: str, source: str) -> Any:
+    check_yaml_limits(text, source)
     try:
         return yaml.load(text, _Loader)
     except (yaml.YAMLError, ValueError) as error:
@@ -68,7 +70,8 @@ def parse_yaml(text: str, source: str) -> Any:
 
 def read_yaml(path: Path) -> Block:
     try:
-        raw = path.read_bytes()
+        with path.open("rb") as file:
+            raw = file.read(4 * MAX_CHARACTERS + 4)  # enough to tell that it is too long
     except OSError as error:
         raise bad_input(str(path), f"cannot be read: {error.strerror}", "Check the path.") from None
     document = parse_yaml(_decode(raw, path.name), path.name)

@@ -10,6 +10,7 @@ from dividx_cli.output.tables import parquet_bytes
 from dividx_cli.snapshot.from_file import rate_column
 from dividx_cli.snapshot.request import Request, Snapshot
 from dividx_cli.store.currencies import major
+from dividx_cli.store.files.formulas import neutralised
 from dividx_cli.store.tables import SNAPSHOT
 
 
@@ -39,8 +40,7 @@ def snapshot_table(request: Request, snapshot: Snapshot) -> pl.DataFrame:
 def write_snapshot(table: pl.DataFrame, path: Path) -> None:
     if path.suffix.lower() not in (".parquet", ".csv"):
         raise bad_input(str(path), "is not a snapshot's name", "End it in .parquet or .csv.")
+    if path.suffix.lower() == ".parquet":
+        return write_file(path, parquet_bytes(table))
     # In full precision, so that a review from the file equals one from the store.
-    csv = path.suffix.lower() == ".csv"
-    write_file(
-        path, table.write_csv(float_scientific=False).encode() if csv else parquet_bytes(table)
-    )
+    return write_file(path, neutralised(table).write_csv(float_scientific=False).encode())

@@ -5,6 +5,8 @@ import json
 
 import polars as pl
 
+from dividx_cli.store.files.formulas import neutralised
+
 WEIGHT_DECIMALS = 10
 SIGNIFICANT_DIGITS = 12
 
@@ -18,7 +20,7 @@ def csv_bytes(table: pl.DataFrame) -> bytes:
             texts.append(pl.Series(column.name, cells, pl.String))
         elif column.dtype.is_float():
             texts.append(column.round_sig_figs(SIGNIFICANT_DIGITS))
-    return table.with_columns(texts).write_csv(float_scientific=False).encode()
+    return neutralised(table).with_columns(texts).write_csv(float_scientific=False).encode()
 
 
 def parquet_bytes(table: pl.DataFrame) -> bytes:

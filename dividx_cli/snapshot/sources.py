@@ -28,7 +28,7 @@ class Source(Protocol):
         """The recorded members' security_id and, where they are known, index_shares."""
 
     def labels(self, asof: date) -> pl.DataFrame:
-        """Each security_id with its ticker and name."""
+        """Each security_id with its name, country and ticker."""
 
     def overrides(self) -> Overrides: ...
 
@@ -53,7 +53,7 @@ class StoreSource:
         gone = self.store.actions.deleted_on(ints(rows["sid"]), asof) != NO_DAY
         # Exchanges hand a dead company's ticker to a new one.
         taken = pl.col("ticker").is_in(rows["ticker"].filter(~gone).implode()) & gone
-        return rows.select("security_id", "name", ticker=pl.when(~taken).then("ticker"))
+        return rows.select("security_id", "name", "country", ticker=pl.when(~taken).then("ticker"))
 
     def overrides(self) -> Overrides:
         return Overrides(self.store.table("overrides"))
@@ -88,7 +88,7 @@ class FileSource:
         return rows.select("security_id", index_shares=pl.when(own).then("current_index_shares"))
 
     def labels(self, asof: date) -> pl.DataFrame:
-        return SNAPSHOT.complete(self._rows).select("security_id", "name", "ticker")
+        return SNAPSHOT.complete(self._rows).select("security_id", "name", "country", "ticker")
 
     def overrides(self) -> Overrides:
         return self._overrides

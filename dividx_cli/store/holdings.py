@@ -44,7 +44,7 @@ class Positions:
 
 def read_holdings(path: Path, options: ReadOptions = DETECT) -> pl.DataFrame:
     """The stocks in a pro-forma, a fund's holdings file or a bare list, in `CURRENT`'s columns."""
-    return read_positions(path, options).stocks.select(CURRENT.names)
+    return read_positions(path, options).stocks.select(*CURRENT.names, pl.col("^country$"))
 
 
 def read_positions(path: Path, options: ReadOptions = DETECT) -> Positions:

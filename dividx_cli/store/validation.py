@@ -41,6 +41,13 @@ def validate(frame: pl.DataFrame, table: Table, source: str) -> list[Problem]:
     return [*value_problems(frame, table, source), *duplicate_problems(frame, table, source)]
 
 
+def faulty_rows(table: Table) -> list[pl.Expr]:
+    """One expression for each check that a row of the complete table can fail."""
+    faults = [wrong for column in table.columns for wrong, _, _ in _checks(column)]
+    further = (*_term_checks(table), *_date_checks(table, table.names))
+    return faults + [wrong for _, wrong, _, _ in further]
+
+
 def value_problems(frame: pl.DataFrame, table: Table, source: str) -> list[Problem]:
     present = [column for column in table.columns if column.name in frame.columns]
     checks = [(column.name, *check) for column in present for check in _checks(column)]

@@ -3,9 +3,9 @@ import zipfile
 
 import pytest
 
+from dividx_cli.definition.yaml_limits import check_yaml_limits
 from dividx_cli.errors import InputError
 from dividx_cli.store.files import containers
-from dividx_cli.store.files.yaml_limits import check_yaml_limits
 from dividx_cli.store.reader import read_table
 from dividx_cli.store.tables import PRICES
 

@@ -10,7 +10,7 @@ from dividx_cli.store.options import ReadOptions
 from dividx_cli.store.schema import Table
 from dividx_cli.store.store import Store
 from dividx_cli.store.tables import STORE_TABLES
-from dividx_cli.store.validation import _checks, _term_checks, validate, value_problems
+from dividx_cli.store.validation import faulty_rows, validate, value_problems
 
 
 class SalvagedStore(Store):
@@ -65,6 +65,5 @@ class SalvagedStore(Store):
 
 
 def _sound_rows(frame: pl.DataFrame, spec: Table) -> pl.DataFrame:
-    faults = [wrong for column in spec.columns for wrong, _, _ in _checks(column)]
-    faults += [wrong for _, wrong, _, _ in _term_checks(spec)]
+    faults = faulty_rows(spec)
     return spec.complete(frame).filter(~pl.any_horizontal(faults).fill_null(False))

@@ -8,11 +8,11 @@ from typing import Any, get_args
 import yaml
 
 from dividx_cli.atomic import write_file
+from dividx_cli.definition.yaml_limits import check_yaml_limits
 from dividx_cli.definition.yaml_reader import parse_yaml
 from dividx_cli.errors import Problems, bad_input, did_you_mean
 from dividx_cli.store.files.containers import load
 from dividx_cli.store.files.encodings import decode
-from dividx_cli.store.files.yaml_limits import check_yaml_limits
 from dividx_cli.store.importing.request import Basis, ImportRequest
 from dividx_cli.store.options import DateOrder, DecimalMark
 
