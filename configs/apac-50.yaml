@@ -35,3 +35,34 @@ weighting:
 
 maintenance:
   daily_cap_check: {above: 4.8%, total: 24%, method: recap, freeze: {months: [3]}}
+
+history:
+  - effective: 2025-03-21
+    summary: The caps apply to ultimate issuers, and no longer to stocks.
+    before:
+      weighting:
+        caps: {per: null}
+  - effective: 2024-03-15
+    summary: Tilted yields and a 30% sector cap replace plain yield weights.
+    before:
+      weighting:
+        by: least(iad_yield, 0.20)
+        caps: {sector: null}
+  - effective: 2020-06-19
+    summary: Members need a traded value of 1.5m USD. Before, they were exempt.
+    before:
+      screens:
+        liquidity: {members: exempt}
+  - effective: 2020-06-19
+    summary: The index grows from 30 stocks to 50, with wider buffers and a new name.
+    before:
+      name: Dow Jones Asia/Pacific Select Dividend 30 Index
+      selection:
+        count: 30
+        max_per: {country: 15}
+        passes: [{non_members_within: 15}, {members_within: 60}, non_members]
+  - top_ranks_enter_first
+  - concentration_rule
+  - february_iad
+  - bmi_parent
+  - fmc_thresholds

@@ -48,3 +48,8 @@ schedule:
 
 maintenance:
   between_reviews: [stock, sector, country]
+
+history:
+  - effective: 2021-04-27
+    summary: Levels use the Sydney fixing, and no longer London's.
+    before: {fx_fixing: london}

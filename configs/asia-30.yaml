@@ -33,3 +33,10 @@ weighting:
 
 maintenance:
   daily_cap_check: {above: 4.8%, total: 24%, method: recap, freeze: {months: [3]}}
+
+history:
+  - top_ranks_enter_first
+  - concentration_rule
+  - february_iad
+  - bmi_parent
+  - fmc_thresholds

@@ -35,3 +35,7 @@ schedule:
     close: third friday
     pricing: wednesday before first friday
     proforma: first friday
+
+history:
+  - bmi_parent
+  - fmc_thresholds

@@ -35,3 +35,31 @@ weighting:
 
 maintenance:
   daily_cap_check: {above: 4.8%, total: 24%, method: recap, freeze: {months: [3]}}
+
+history:
+  - spin_offs_always_removed
+  - effective: 2024-03-15
+    summary: >-
+      Tilted yields, the stock, sector and 4.5% / 22.5% caps and the daily check replace plain
+      yield weights under the country cap alone.
+    before:
+      weighting:
+        by: iad_yield
+        caps: {stock: null, sector: null, concentration: null}
+      maintenance: {daily_cap_check: null}
+  - effective: 2024-03-15
+    summary: The traded value needed rises from 2m to 3m USD, and for members from 500k to 1.5m.
+    before:
+      screens:
+        liquidity: {at_least: 2m USD, members: 500k USD}
+  - february_iad
+  - bmi_parent
+  - effective: 2016-03-18
+    summary: Members ranked below 400 leave. Before, they stayed at any rank.
+    before:
+      selection:
+        passes:
+          - entry_ranks: {in_full_group: 6, in_other_groups: 14, if_none_is_full: 20}
+          - members
+          - non_members
+  - spin_offs_enter_at_zero

@@ -37,3 +37,26 @@ weighting:
 
 maintenance:
   daily_cap_check: {above: 4.8%, total: 24%, method: recap, freeze: {months: [3]}}
+
+history:
+  - spin_offs_always_removed
+  - effective: 2024-03-15
+    summary: >-
+      Tilted yields, the 4.5% / 22.5% rule and the daily check replace weights by IAD within each
+      country and by yield between countries.
+    before:
+      weighting:
+        by: >-
+          iad_usd / sum(iad_usd) over (partition by country)
+          * sum(least(iad_yield, 0.20)) over (partition by country)
+        caps: {concentration: null}
+      maintenance: {daily_cap_check: null}
+  - effective: 2020-06-19
+    summary: The cap of five times FMC weight and the 30% sector and country caps are added.
+    before:
+      weighting:
+        caps: {stock: 10%, sector: null, country: null}
+  - february_iad
+  - bmi_parent
+  - spin_offs_enter_at_zero
+  - fmc_thresholds

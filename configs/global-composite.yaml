@@ -23,3 +23,17 @@ sleeves:
   emerging:
     index: em
     region: market = 'emerging'
+
+# Deletions and replacements come from the sleeves.
+maintenance:
+  dividend_review: null
+  replacement: null
+
+history:
+  - spin_offs_always_removed
+  - effective: 2024-03-15
+    summary: The U.S. sleeve is weighted by tilted yield, and no longer as its own index is.
+    before:
+      sleeves:
+        us: {weight_by: null}
+  - spin_offs_enter_at_zero

@@ -35,3 +35,10 @@ schedule:
     close: third friday
     pricing: wednesday before first friday
     proforma: first friday
+
+history:
+  - spin_offs_always_removed
+  - february_iad
+  - bmi_parent
+  - spin_offs_enter_at_zero
+  - fmc_thresholds

@@ -47,3 +47,7 @@ schedule:
 
 maintenance:
   daily_cap_check: {above: 4.7%, total: 22%, method: reweight, freeze: {months: [3, 6, 9, 12]}}
+
+history:
+  - spin_offs_always_removed
+  - spin_offs_enter_at_zero

@@ -36,3 +36,9 @@ schedule:
     close: third friday
     pricing: wednesday before first friday
     proforma: first friday
+
+history:
+  - spin_offs_always_removed
+  - february_iad
+  - spin_offs_enter_at_zero
+  - fmc_thresholds

@@ -41,3 +41,27 @@ schedule:
     close: last business day
     pricing: 7 business days before close
     proforma: 5 business days before close
+
+history:
+  - effective: 2024-04-30
+    summary: The 40% sector cap is dropped.
+    before:
+      weighting:
+        caps: {sector: 40%}
+  - effective: 2024-04-30
+    summary: >-
+      The reconstitution moves from March to April, on the data of the end of March, and the
+      reweightings from third Fridays to month-ends. No review was held in March 2024.
+    before:
+      schedule:
+        reconstitution:
+          months: [3]
+          close: third friday
+          reference: last business day of february
+          fundamentals: last business day of december
+          pricing: wednesday before second friday
+          skip: [2024-03]
+        reweighting:
+          months: [6, 9, 12]
+          close: third friday
+          pricing: wednesday before second friday

@@ -45,6 +45,3 @@ schedule:
     fundamentals: null
     pricing: 7 business days before close
     proforma: 5 business days before close
-
-maintenance:
-  dividend_review: {approach: C}

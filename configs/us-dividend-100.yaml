@@ -38,3 +38,11 @@ schedule:
 
 maintenance:
   daily_cap_check: {above: 4.7%, total: 22%, method: reweight, freeze: {months: [3, 6, 9, 12]}}
+
+history:
+  - effective: 2020-06-19
+    summary: The stock cap falls from 4.5% to 4%, and the daily check is added.
+    before:
+      weighting:
+        caps: {stock: 4.5%}
+      maintenance: {daily_cap_check: null}

@@ -27,6 +27,3 @@ schedule:
     close: third friday
     pricing: wednesday before first friday
     proforma: first friday
-
-maintenance:
-  dividend_review: {approach: C}

@@ -38,3 +38,17 @@ schedule:
     close: third friday
     pricing: wednesday before first friday
     proforma: first friday
+
+history:
+  - effective: 2018-03-16
+    summary: The FMC needed rises from 1bn to 3bn USD, and for members from 750m to 2bn.
+    before:
+      screens:
+        size: {at_least: 1bn USD, members: 750m USD}
+  - effective: 2018-03-16
+    summary: Yield weights, under the FMC multiple and the sector cap, replace weights by IAD.
+    before:
+      weighting:
+        by: iad_usd
+        caps: {stock: 10%, sector: null}
+  - fmc_thresholds

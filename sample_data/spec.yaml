@@ -229,10 +229,10 @@ universes:
   djgi: {largest: 0.95}
   dj_us_broad: {countries: [US], largest: 0.985}
   dj_us: {countries: [US], largest: 0.85}
-  # Emerging-market banks would sit under two full caps at once, and be left with no weight.
+  # Emerging-market banks and oil would sit under two full caps, and be left with no weight.
   dj_global_ex_us_large_mid:
     except_countries: [US]
-    except_sectors: ["40"]
+    except_sectors: ["10", "40"]
     except_sectors_only_in: [AE, BR, CL, CN, CO, CZ, EG, GR, HU, ID, IN, KW,
                              MX, MY, PE, PH, PL, QA, SA, TH, TR, TW, ZA]
     largest: 0.72

@@ -14,6 +14,3 @@ selection:
 weighting:
   by: fmc_usd
   prices_of: pricing
-
-maintenance:
-  dividend_review: {approach: C}

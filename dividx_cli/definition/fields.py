@@ -11,6 +11,7 @@ from pydantic import (
     PlainSerializer,
     PlainValidator,
     WithJsonSchema,
+    model_validator,
 )
 
 from dividx_cli.definition.date_rules import parse_date_rule
@@ -24,6 +25,13 @@ class Model(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_means_default(cls, written: Any) -> Any:
+        if not isinstance(written, dict):
+            return written
+        return {k: v for k, v in written.items() if v is not None or k not in cls.model_fields}
 
 
 def _formula(written: object) -> str:

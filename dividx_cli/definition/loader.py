@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cache
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -13,7 +14,7 @@ from dividx_cli.definition.layers import Layer, Setting, flatten
 from dividx_cli.definition.model import Change, Rules
 from dividx_cli.definition.yaml_reader import read_yaml
 from dividx_cli.errors import InputError, bad_input, did_you_mean
-from dividx_cli.resources import CONFIGS
+from dividx_cli.resources import CONFIGS, REFERENCE
 
 FAMILIES = CONFIGS / "families"
 CURRENT_RULE_BOOK = "dividend-indices-2025"
@@ -45,6 +46,7 @@ class Definition:
     def history(self) -> list[Change]:
         """Its own changes and those it inherits, newest first."""
         changes = [change for layer in reversed(self.layers) for change in layer.history]
+        changes = [change for at, change in enumerate(changes) if change not in changes[:at]]
         return sorted(changes, key=lambda change: change.effective, reverse=True)
 
     def rules(self, day: date = date.max) -> Rules:
@@ -117,6 +119,19 @@ def _locate(name: str, folders: list[Path], asked_by: str) -> Path:
     raise bad_input(asked_by, f"unknown index '{name}'", fix)
 
 
+def _shared(name: str, asked_by: Path) -> object:
+    """One of the changes that several built-in indices have in common."""
+    if name not in (changes := _shared_changes()):
+        fix = f"{did_you_mean(name, changes)}Write your own with effective, summary and before."
+        raise bad_input(f"{asked_by.name}: history", f"there is no shared change '{name}'", fix)
+    return changes[name]
+
+
+@cache
+def _shared_changes() -> dict[str, object]:
+    return read_yaml(REFERENCE / "changes.yaml")
+
+
 def _read_layers(path: Path, children: tuple[Path, ...] = ()) -> tuple[Layer, ...]:
     """The file's ancestors, oldest first, and the file itself."""
     if path.resolve() in children:
@@ -128,7 +143,9 @@ def _read_layers(path: Path, children: tuple[Path, ...] = ()) -> tuple[Layer, ..
     history = []
     for position, entry in enumerate(written):
         try:
-            history.append(Change.model_validate(entry))
+            history.append(
+                Change.model_validate(_shared(entry, path) if isinstance(entry, str) else entry)
+            )
         except ValidationError as error:
             layers = [Layer(path, body, ())]
             raise InputError(*diagnose(error, Change, layers, (), ("history", position))) from None

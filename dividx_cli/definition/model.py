@@ -39,6 +39,8 @@ class Readings(Model):
     """An untyped dividend above this multiple of its neighbours' median may be special."""
     special_unless_next: Share = 0.9
     """It is regular after all if the next payment is at least this share of it."""
+    recurring_special_years: int | None = Field(None, ge=2)
+    """A special dividend counts as regular if paid at that time of so many years running."""
     overdue_days: NonNegativeInt = 60
     """An estimated IAD is 0 once a payment is later than this."""
     slip_days: NonNegativeInt = 45

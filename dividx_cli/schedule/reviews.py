@@ -143,14 +143,12 @@ class Timetable:
             close=close,
             effective=calendar.shift(close, 1),
         )
-        if max(review.fundamentals, review.iad, pricing, review.proforma) > close or (
-            reference > pricing
-        ):
+        if max(reference, review.fundamentals, review.iad, pricing, review.proforma) > close:
             raise bad_input(
                 f"{rules.id}: schedule.{kind}",
                 f"the dates of {month:%B %Y} are out of order: reference {reference}, "
                 f"pricing {pricing}, pro-forma {review.proforma}, final close {close}",
-                "No date may follow the close, and pricing may not precede the reference date.",
+                "No date may follow the close.",
             )
         return review
 

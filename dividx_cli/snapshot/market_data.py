@@ -31,9 +31,10 @@ def read_prices(scope: Scope, request: Request, columns: set[str]) -> Panel:
     days = request.dates.until(request.asof)
     months = [LIQUIDITY[name] for name in columns & LIQUIDITY.keys()]
     # Without a liquidity window, the few securities that did not trade lately are read apart.
-    first = to_date(day_number(days.reference) - LONGEST_GAP_DAYS)
-    first = trading.window_start(days.reference, max(months)) if months else first
-    panel = scope.store.prices.panel(first, days.pricing, scope.sids, volume=bool(months))
+    first = to_date(day_number(min(days.reference, days.pricing)) - LONGEST_GAP_DAYS)
+    first = min(first, trading.window_start(days.reference, max(months, default=0)))
+    last = max(days.reference, days.pricing)
+    panel = scope.store.prices.panel(first, last, scope.sids, volume=bool(months))
     problems = Problems()
     for day in dict.fromkeys((days.reference, days.pricing)) if len(scope.sids) else ():
         with problems.gather():
@@ -74,7 +75,8 @@ def _for_pricing(
     values, price = at_reference, np.asarray(at_reference["price"], float)
     if days.pricing != days.reference:
         newer, newer_days = panel.last_close(days.pricing)
-        found = newer_days != NO_DAY
+        # The pricing date can come first, when the reference date is late in the month before.
+        found = (newer_days != NO_DAY) | (closes[1] > pricing_day)
         closes = np.where(found, newer, closes[0]), np.where(found, newer_days, closes[1])
         values = _priced(scope, closes, days.pricing, valued)
         age = np.where(closes[1] == NO_DAY, np.nan, pricing_day - closes[1])

@@ -6,11 +6,23 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, Floats, Ints, day_number, flags, floats, ints, nan_median
+from dividx_cli.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    day_number,
+    flags,
+    floats,
+    ints,
+    latest,
+    nan_median,
+    pick_day,
+)
 from dividx_cli.definition.model import Readings
 from dividx_cli.snapshot.scope import Scope
 
 _NEIGHBOURS = 4
+_SAME_TIME_DAYS = 45
 # Older payments only count towards dividend_years, for which no exchange rate is needed.
 _AMOUNTS_MATTER_DAYS = 5 * 366 + 120
 
@@ -44,7 +56,9 @@ class Payments:
 def load_payments(scope: Scope, day: date) -> Payments:
     """The scope's payments up to `day`, in the shares and the quoting unit of that day."""
     counted = pl.col("type").fill_null("regular") == "regular"
-    rows = scope.store.rows_of("dividends", scope.sids, last=day).filter(counted)
+    rows = scope.store.rows_of("dividends", scope.sids, last=day)
+    years = scope.readings.recurring_special_years
+    rows = rows.filter(counted | pl.Series(_recurring(rows, years)) if years else counted)
     rows = _with_inherited(scope, rows, counted, day)
     sids, days, today = ints(rows["sid"]), ints(rows["ex_date"]), day_number(day)
     amount, exchange_move = floats(rows["amount"]).copy(), np.ones(rows.height)
@@ -105,6 +119,20 @@ def frequency(regular: Payments, size: int) -> Ints:
     gaps[np.isnan(gaps[:, 3]), 2] = np.nan
     median = np.nan_to_num(nan_median(gaps), nan=365)
     return np.array([12, 4, 3, 2, 1])[np.searchsorted([45, 110, 150, 260], median)]
+
+
+def _recurring(rows: pl.DataFrame, years: int) -> Flags:
+    """Special dividends with one at about the same time in each of the years before."""
+    special = flags(rows["type"] == "special")
+    sids, days = ints(rows["sid"])[special], ints(rows["ex_date"])[special]
+    recurs = np.ones(len(days), bool)
+    for back in range(1, years):
+        anniversary = days - round(365.25 * back)
+        earlier = latest(sids, days, sids, anniversary + _SAME_TIME_DAYS)
+        recurs &= pick_day(days, earlier) >= anniversary - _SAME_TIME_DAYS
+    recurring = np.zeros(len(special), bool)
+    recurring[special] = recurs
+    return recurring
 
 
 def _with_inherited(scope: Scope, rows: pl.DataFrame, counted: pl.Expr, day: date) -> pl.DataFrame:
