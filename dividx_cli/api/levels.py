@@ -16,6 +16,7 @@ from dividx_cli.levels.result import Levels
 from dividx_cli.levels.routines.baskets import Listing
 from dividx_cli.levels.run import Period
 from dividx_cli.levels.series import event_table, level_table
+from dividx_cli.levels.turnover import turnover_table
 from dividx_cli.notes import Notes
 from dividx_cli.output.manifest import INVENTED, Provenance
 from dividx_cli.progress import Progress, silent
@@ -123,7 +124,8 @@ def levels_of(backtest: Backtest, choice: SeriesChoice) -> Levels:
     events = event_table(run, "USD" if "USD" in choice.currencies else choice.currencies[0])
     rules = run.timetable.definition.rules(run.period.last)
     parts = (backtest.reviews, backtest.recappings, backtest.selection_lists)
-    return Levels(rules, levels, events, *parts, choice.base_value, run.notes)
+    turnover = turnover_table(run.swaps, levels["date"][0], levels["date"][-1])
+    return Levels(rules, levels, events, turnover, *parts, choice.base_value, run.notes)
 
 
 def holdings_definition(path: Path, settings: Iterable[str] | None = None) -> Definition:

@@ -12,12 +12,14 @@ from dividx_cli.review.result import Review
 
 @dataclass(frozen=True)
 class Levels:
-    """One index over one period. `levels` and `events` are its two tables."""
+    """One index over one period. `levels`, `events` and `turnover` are its tables."""
 
     rules: Rules = field(repr=False)
     """Those in force on the last day."""
     levels: pl.DataFrame
     events: pl.DataFrame = field(repr=False)
+    turnover: pl.DataFrame = field(repr=False)
+    """One row for each review, or new basket, that took effect in the period."""
     reviews: list[Review] = field(repr=False)
     recappings: list[Review] = field(repr=False)
     """Those that the daily cap check set off."""

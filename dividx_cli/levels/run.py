@@ -25,6 +25,7 @@ from dividx_cli.levels.ledger import Ledger, rounded
 from dividx_cli.levels.market import Stretch, entering, load_stretch
 from dividx_cli.levels.payouts import Withholding
 from dividx_cli.levels.trace import Trace
+from dividx_cli.levels.turnover import Swap
 from dividx_cli.notes import Notes
 from dividx_cli.progress import Progress, silent
 from dividx_cli.schedule.calendars import DAY, Calendar
@@ -75,6 +76,7 @@ class Run:
         self.agenda: dict[date, list[Change]] = defaultdict(list)
         self.applied: list[tuple[date, Removal | Addition]] = []
         """Who left and came between reviews, for the indices built on this one."""
+        self.swaps: list[Swap] = []
         self.children: dict[int, Action] = {}
         """Spun-off stocks that have yet to trade."""
         self.paid_as_special: set[tuple[int, int]] = set()
@@ -150,6 +152,8 @@ class Run:
     def replace_basket(self, basket: Basket, type: str, effective: date, detail: str = "") -> None:
         """Swap the whole basket, at the latest closes."""
         before, self.opening = self.basket.value, effective
+        if before:
+            self.swaps.append(Swap.of(self.basket, basket, type, effective))
         self.basket = basket
         self.children = {sid: action for sid, action in self.children.items() if sid in basket}
         if before:
@@ -197,10 +201,8 @@ class Run:
         if self.around_open:
             self.around_open[1](self)
 
-    def _remove(self, removals: list[Removal]) -> None:
-        # One removal for each stock. One that states a price outranks one that does not.
-        ordered = sorted(removals, key=lambda removal: (removal.sid, removal.price is not None))
-        leaving = {removal.sid: removal for removal in ordered if removal.sid in self.basket}
+    def take_out(self, leaving: dict[int, Removal]) -> dict[int, float]:
+        """The level takes the move to any stated price. Gives the values at the last close."""
         weights = {sid: float(self.basket.values[self.basket.position(sid)]) for sid in leaving}
         if leaving and len(leaving) == len(self.basket.sids):
             cause = f"every constituent has been deleted by {self.opening}"
@@ -215,6 +217,13 @@ class Run:
             self.record(sid, removal.type, -value, removal.detail)
             if self.children.pop(sid, None):
                 leaving[sid] = replace(removal, replaced=False)
+        return weights
+
+    def _remove(self, removals: list[Removal]) -> None:
+        # One removal for each stock. One that states a price outranks one that does not.
+        ordered = sorted(removals, key=lambda removal: (removal.sid, removal.price is not None))
+        leaving = {removal.sid: removal for removal in ordered if removal.sid in self.basket}
+        weights = self.take_out(leaving)
         for sid, removal in leaving.items():
             self.applied.append((self.opening, removal))
             addition = self.successor(self, removal, weights[sid]) if self.successor else None

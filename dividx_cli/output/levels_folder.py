@@ -46,6 +46,7 @@ def series_files(result: Levels, provenance: Provenance) -> Files:
         "base_value": result.base_value,
         "reviews": [review.dates.effective for review in result.reviews],
         "recappings": [review.dates.effective for review in result.recappings],
+        "turnover": result.turnover.to_dicts(),
         "overrides": result.notes.overrides,
     }
     document = manifest(summary, result.rules, result.warnings, provenance, files)
