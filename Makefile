@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
-.PHONY: demo test lint format lock sample-data clean
+.PHONY: demo test bench lint format lock sample-data clean
 
 demo: $(VENV)/.installed  ## One review of the EPAC index on the invented sample
 	$(BIN)/dividx rebalance --index epac --asof 2025-02-21
@@ -20,6 +20,9 @@ format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
 
+bench: $(VENV)/.installed-bench  ## The speed targets; takes about ten minutes and 2 GB of disk
+	$(BIN)/python -m benchmarks.run
+
 lock: $(BIN)/python  ## Pin every dependency again after a change to pyproject.toml
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
@@ -30,7 +33,7 @@ sample-data: $(VENV)/.installed  ## Write the shipped snapshot again after a cha
 		--out sample_data/snapshot-2025-02-21.parquet
 
 clean:
-	rm -rf $(VENV) out dist .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	rm -rf $(VENV) out dist .bench .mypy_cache .pytest_cache .ruff_cache .hypothesis
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

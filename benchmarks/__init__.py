@@ -1,0 +1,1 @@
+"""Speed targets, as ratios between whole processes. `make bench` runs them."""

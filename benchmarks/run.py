@@ -1,0 +1,181 @@
+"""Measures every speed target and prints the table of docs/performance.md.
+
+Usage: python -m benchmarks.run [--repeats N] [JOB ...]
+"""
+
+import argparse
+import csv
+import os
+import platform
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.measure import OUT, Command, Measurement, side_by_side
+from dividx_cli.sample.cache import generator_version
+
+ROOT = Path(__file__).parents[1]
+WORK = ROOT / ".bench"
+REAL_DATA = ROOT.parent / "shared" / "data" / "us-2024"
+PYTHON, DIVIDX = sys.executable, Path(sys.executable).with_name("dividx")
+GIB = 1024
+
+Measure = Callable[..., list[Measurement]]
+
+
+@dataclass(frozen=True)
+class Row:
+    job: str
+    ours: Measurement
+    against: str
+    result: str
+    target: str
+    met: bool
+
+    def __str__(self) -> str:
+        cells = (self.job, self.ours, self.against, self.result, self.target)
+        return f"| {' | '.join(map(str, cells))} | {'yes' if self.met else '**no**'} |"
+
+
+def at_most(
+    job: str, ours: Measurement, name: str, other: Measurement, times: float, gib: int = 0
+) -> Row:
+    ratio = ours.seconds / other.seconds
+    target = f"at most {times:g} times" + f", under {gib} GiB" * bool(gib)
+    met = ratio <= times and (not gib or ours.mebibytes < gib * GIB)
+    return Row(job, ours, f"{name}: {other.seconds:.2f} s", f"{ratio:.2f} times", target, met)
+
+
+def start_up(measure: Measure) -> Iterator[Row]:
+    ours, other = measure([DIVIDX, "--help"], [PYTHON, "-c", "import typer, rich"], cheap=True)
+    yield at_most("`dividx --help`", ours, "`import typer, rich`", other, 2.5)
+
+
+def reviews(measure: Measure) -> Iterator[Row]:
+    flags = ["--asof", "2025-03-07", "--data", sample(15_000, 10), "--out", OUT]
+    one, every, other = measure(
+        [DIVIDX, "rebalance", "--index", "epac", *flags],
+        [DIVIDX, "rebalance", "--index", "all", *flags],
+        [PYTHON, "-c", "import polars, cvxpy"],
+    )
+    yield at_most(
+        "One `epac` review, 15,000 × 10 years", one, "`import polars, cvxpy`", other, 2, 1
+    )
+    yield at_most("`--index all` on that store", every, "the same", other, 5)
+
+
+def rivals(measure: Measure) -> Iterator[Row]:
+    store = WORK / "scored"
+    subprocess.run([PYTHON, "-m", "benchmarks.scored_store", store], check=True)
+    period = ["--from", "2015-12-31", "--to", "2025-12-31", "--data", store, "--out", OUT]
+    ours, bt, beacon = measure(
+        [DIVIDX, "levels", "--index", ROOT / "benchmarks" / "top-100.yaml", *period],
+        [PYTHON, "-m", "benchmarks.rivals.with_bt", store, OUT],
+        [PYTHON, "-m", "benchmarks.rivals.with_beacon", store, OUT],
+    )
+    own, *others = (_price_levels(next((WORK / "out" / n).rglob("levels.csv"))) for n in "012")
+    apart = max(abs(other[day] / level - 1) for other in others for day, level in own.items())
+    faster = min(bt.seconds, beacon.seconds) / ours.seconds
+    yield Row(
+        "Top 100 of 3,000 by score, quarterly, 10 years",
+        ours,
+        f"bt: {bt}; py-beacon-kit: {beacon}",
+        f"{faster:.1f} times faster, levels within {apart:.0e}",
+        "at least 8 times faster, under 500 MiB, levels within 1e-9",
+        faster >= 8 and ours.mebibytes < 500 and apart <= 1e-9,
+    )
+
+
+def full_backtest(measure: Measure) -> Iterator[Row]:
+    def epac(securities: int, years: int, first: str, *flags: str) -> Command:
+        period = ["--from", first, "--to", "2025-12-31", "--data", sample(securities, years)]
+        return [DIVIDX, "levels", "--index", "epac", *period, "--out", OUT, *flags]
+
+    # Under the rules of each year, the daily cap check would only begin in 2024.
+    today = ("--rules-asof", "2025-12-31")
+    full, dated, read, narrow, short = measure(
+        epac(15_000, 25, "2001-01-02", *today),
+        epac(15_000, 25, "2001-01-02"),
+        [
+            PYTHON,
+            "-c",
+            "import polars, sys; polars.read_parquet(sys.argv[1])",
+            sample(15_000, 25) / "prices.parquet",
+        ],
+        epac(1_500, 25, "2001-01-02", *today),
+        epac(15_000, 3, "2023-07-03", *today),
+    )
+    job = "Full `epac` back-test, 15,000 × 25 years"
+    yield at_most(f"{job}, today's rules", full, "one read of its prices", read, 3, 4)
+    yield at_most(f"{job}, the rules of each year", dated, "the same", read, 3, 4)
+    for name, tenth in (("securities", narrow), ("years", short)):
+        time, memory = full.seconds / tenth.seconds, full.mebibytes / tenth.mebibytes
+        growth = f"time {time:.1f} times, memory {memory:.1f} times"
+        met = max(time, memory) <= 10
+        yield Row(
+            f"Ten times the {name}", full, f"a tenth: {tenth}", growth, "at most 10 times", met
+        )
+
+
+def forecast(measure: Measure) -> Iterator[Row]:
+    if not REAL_DATA.is_dir():
+        print(f"The forecast job is left out: there is no {REAL_DATA}.", file=sys.stderr)
+        return
+    flags = [
+        "--index",
+        "us-dividend-100",
+        "--asof",
+        "2024-01-31",
+        "--data",
+        REAL_DATA,
+        "--out",
+        OUT,
+    ]
+    ours, other = measure(
+        [DIVIDX, "forecast", *flags, "--paths", "1000"], [DIVIDX, "rebalance", *flags]
+    )
+    yield at_most("1,000 forecast paths, real U.S. data", ours, "one `rebalance`", other, 5)
+
+
+def sample(securities: int, years: int) -> Path:
+    """An invented store, made once for each version of the generator."""
+    store = WORK / f"sample-{securities}x{years}"
+    marker = store / "sample.json"
+    if not marker.exists() or generator_version() not in marker.read_text():
+        sizes = ["--securities", str(securities), "--years", str(years)]
+        # In another process, because a child's peak memory counts what its parent held.
+        subprocess.run([DIVIDX, "sample", "--quiet", "--out", store, *sizes], check=True)
+    return store
+
+
+def _price_levels(path: Path) -> dict[str, float]:
+    with path.open() as file:
+        rows = [row for row in csv.DictReader(file) if row.get("return_type", "PR") == "PR"]
+    return {row["date"]: float(row["level"]) for row in rows}
+
+
+JOBS = {job.__name__: job for job in (start_up, reviews, rivals, full_backtest, forecast)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Measure the speed targets.")
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}")
+    parser.add_argument("--repeats", type=int, default=5)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.jobs) - JOBS.keys():
+        parser.error(f"there is no job {unknown.pop()}")
+
+    def measure(*commands: Command, cheap: bool = False) -> list[Measurement]:
+        return side_by_side(commands, arguments.repeats * (5 if cheap else 1), WORK / "out")
+
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print("| Job | dividx | Compared with | Result | Target | Met |\n|---|---|---|---|---|---|")
+    for name in arguments.jobs or JOBS:
+        for row in JOBS[name](measure):
+            print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()
