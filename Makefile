@@ -21,6 +21,7 @@ format: $(VENV)/.installed-dev
 	$(BIN)/ruff format .
 
 bench: $(VENV)/.installed-bench  ## The speed targets; takes about ten minutes and 2 GB of disk
+	$(BIN)/python -m compileall -q dividx_cli  # as installing a wheel would
 	$(BIN)/python -m benchmarks.run
 
 lock: $(BIN)/python  ## Pin every dependency again after a change to pyproject.toml
