@@ -70,8 +70,15 @@ class Desk:
     ) -> tuple[pl.DataFrame, list[str]]:
         """The next review's snapshot, with every measure that the data allows, and warnings."""
         dates = self.reviewer.timetable(definition).next_review(self.reviewer.asof, kind)
-        request, snapshot, _ = self.reviewer.prepare(definition, dates, everything=True)
+        request, snapshot, upstream = self.reviewer.prepare(definition, dates, everything=True)
         table = snapshot_table(request, snapshot)
+        if parent := upstream.get(request.rules.universe.index or ""):
+            # The parent is reviewed from the same file, and may read columns that only it computes.
+            own = parent.snapshot.frame
+            lacking = sorted(set(own.columns) - {*table.columns, *snapshot.frame.columns})
+            own = own.select("security_id", *lacking)
+            table = table.join(own, "security_id", "left", maintain_order="left")
+            request.notes.include(parent.notes, f"{parent.rules.id}: ")
         return table.with_columns(invented=True) if self.invented else table, request.notes.warnings
 
 

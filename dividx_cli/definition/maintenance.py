@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
+from dividx_cli.definition.extraordinary import Extraordinary
 from dividx_cli.definition.fields import Cap, DateRuleText, Formula, Model, Month, Share
 
 
@@ -88,6 +89,7 @@ class Maintenance(Model):
     selection_list: SelectionList | None = None
     risk_review: RiskReview | None = None
     replacement: Replacement | None = None
+    extraordinary: Extraordinary | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

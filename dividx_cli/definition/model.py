@@ -52,6 +52,12 @@ class Readings(Model):
     """The day whose share count a report's EPS stands on."""
     stale_days: NonNegativeInt = 7
     """A price or rate carried for more calendar days than this is reported."""
+    score_max_age_months: NonNegativeInt = 18
+    """An older sustainability score counts as missing."""
+    year_end_size: Literal["fmc_usd", "tmc_usd"] = "fmc_usd"
+    """What `year_end_rank` ranks companies by."""
+    block_holdings_above: Share | None = None
+    """Where `iwf` is empty, stakes above this in `block_holdings` are not free float."""
     country_coverage: CountryCoverage = CountryCoverage.model_construct()
 
 
@@ -103,6 +109,11 @@ class Rules(Model):
         known = {"stock", "stock_multiple", "sector", "country", "concentration", *groups}
         if unknown := set(self.maintenance.between_reviews) - known:
             raise ValueError(f"maintenance.between_reviews names no cap '{unknown.pop()}'")
+        events = self.maintenance.extraordinary
+        if events and events.follow_parent and not self.universe.index:
+            raise ValueError("maintenance.extraordinary.follow_parent needs universe.index")
+        if events and events.assesses and (self.built_on or not self.selection):
+            raise ValueError("an index built on another can only follow its mergers and listings")
         return self
 
     @property

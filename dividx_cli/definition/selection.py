@@ -36,6 +36,8 @@ class Screen(Model):
     none_of: list[str] | None = None
     members: Threshold | None = None
     """The threshold for current members, or `exempt`."""
+    name_missing: bool | None = None
+    """Name in a warning every security that fails here for want of data."""
 
     @model_validator(mode="before")
     @classmethod
@@ -67,14 +69,9 @@ class Universe(Model):
     parent: str | None = None
     """A parent index in the `universes` table. With neither this nor `index`, every security."""
     index: str | None = None
-    """Another index, as it will stand after the same review. Its rank is `parent_rank`."""
+    """Another index, as it will stand after the same review. Its rank is `parent_rank`.
+    With `parent` too, a security must be in both."""
     where: dict[Name, Screen] = {}
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.parent and self.index:
-            raise ValueError("give parent or index, not both")
-        return self
 
 
 class OneLinePerCompany(Model):

@@ -88,6 +88,15 @@ class Weighting(Model):
     def formula(self) -> str:
         return "1" if self.by == "equal" else self.by
 
+    @property
+    def holds_free_float(self) -> bool:
+        """Whether index shares are the companies' own free-float shares."""
+        caps = self.caps
+        capped = caps.stock.max or caps.stock.times_fmc_weight or caps.concentration
+        return (
+            self.by == "fmc_usd" and self.basket_value == "fmc" and not (capped or caps.all_groups)
+        )
+
 
 class Sleeve(Model):
     """One index inside a composite."""

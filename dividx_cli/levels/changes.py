@@ -24,6 +24,8 @@ class Addition:
     type: str
     shares: float
     detail: str = ""
+    price: float | None = None
+    """What a stock that has yet to trade enters at."""
 
 
 @dataclass(frozen=True)

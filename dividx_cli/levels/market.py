@@ -41,6 +41,10 @@ class Stretch:
     def covers(self, sids: Ints, day: date) -> bool:
         return self.first <= day <= self.last and bool((self.scope.positions(sids) >= 0).all())
 
+    def has_traded(self, sid: int, day: date) -> bool:
+        closed_on = self.panel.last_close(day)[1][self.scope.positions(np.array([sid]))[0]]
+        return bool(closed_on != NO_DAY)
+
 
 def load_stretch(
     scope: Scope, first: date, last: date, prices_end: date, terms: Calculation

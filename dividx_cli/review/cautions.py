@@ -38,7 +38,9 @@ def _about_selection(request: Request, snapshot: Snapshot, record: Record) -> It
         missing = [row for row in rows if step.outcome[row] == Outcome.MISSING]
         if members := [row for row in missing if record.member[row]]:
             yield f"Members dropped for missing data at {step.name}: {some(record.ids[members])}."
-        if len(missing) > _WIDESPREAD * len(frame):
+        if missing and step.name in rules.screens and rules.screens[step.name].name_missing:
+            yield f"Left out for want of data at {step.name}: {some(record.ids[missing], 50)}."
+        elif len(missing) > _WIDESPREAD * len(frame):
             yield f"{len(missing):,} of {len(frame):,} securities lack the data for {step.name}."
     for name, factor in record.factors.items():
         ranked = factor.rank > 0

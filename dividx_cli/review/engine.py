@@ -83,6 +83,9 @@ def review_snapshot(
     if rules.universe.index and upstream:
         ranks = upstream[rules.universe.index].proforma.select("security_id", parent_rank="rank")
         frame = frame.join(ranks, "security_id", "left", maintain_order="left")
+    if (events := rules.maintenance.extraordinary) and events.follow_parent:
+        of_parent = overrides.of(str(rules.universe.index))
+        frame = constituents.with_decided_deletions(frame, request, of_parent)
     overrides = overrides.of(rules.id)
     frame = constituents.with_decided_deletions(frame, request, overrides)
 

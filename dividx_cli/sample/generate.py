@@ -18,6 +18,7 @@ from dividx_cli.sample.prices import write_prices
 from dividx_cli.sample.securities import securities_table
 from dividx_cli.sample.shares import ShareCounts
 from dividx_cli.sample.spec import Spec, load_spec
+from dividx_cli.sample.sustainability import sustainability_tables
 from dividx_cli.sample.universes import universes_table
 from dividx_cli.sample.world import World, draw_world
 from dividx_cli.store.tables import STORE_TABLES
@@ -82,6 +83,7 @@ def _tables(world: World, terms: Terms) -> Iterator[tuple[str, pl.DataFrame]]:
     yield "actions", actions_table(world, terms)
     rates = [(country, market.withholding) for country, market in world.spec.markets.items()]
     yield "withholding", pl.DataFrame(rates, schema=["country", "rate"], orient="row")
+    yield from sustainability_tables(world)
 
 
 def _sized(spec: Spec, sizes: dict[str, int | None]) -> Spec:

@@ -35,7 +35,9 @@ class Tally:
         for row in rows:
             if len(self.taken) >= target:
                 return
-            if row not in self.taken:
+            if not self.limits:
+                self.taken.setdefault(row, label)
+            elif row not in self.taken:
                 full = (
                     cap for cap in self.limits if self.counts[cap.name, cap.code[row]] >= cap.most
                 )
@@ -75,7 +77,7 @@ def run_passes(
         rows = _open_to(step, order, target, member, limits)
         tally.walk(rows.tolist(), math.inf if step.beyond_count else target, step.label)
     if selection.margin is not None and len(tally.taken) >= target > 0:
-        last = next(reversed(tally.taken))
+        last = list(tally.taken)[target - 1]
         below = order[order.tolist().index(last) + 1 :].tolist()
         for row in [row for row in below if row not in tally.taken][:1]:
             if comparable(np.abs(score[last] - score[row])) <= selection.margin:

@@ -12,9 +12,8 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, Ints, flags
+from dividx_cli.arrays import Flags, Ints
 from dividx_cli.definition.model import Rules
-from dividx_cli.definition.selection import Selection
 from dividx_cli.selection import cuts, ranking
 from dividx_cli.selection.buffers import CountLimit, count_of, run_passes
 from dividx_cli.selection.record import Record, Step, outcomes
@@ -32,7 +31,7 @@ def select(
     """`measures` holds the universe. `kept` and `excluded` mark a committee's decisions."""
     selection = rules.selection
     assert selection is not None
-    member = flags(measures.frame["is_member"])
+    member = measures.truths("is_member")
     kept = np.zeros_like(member) if kept is None else kept
     priced = ~np.isnan(measures.numbers("price"))
     steps = [
@@ -49,7 +48,7 @@ def select(
 
     def add(step: Step) -> Flags:
         steps.append(step)
-        return np.logical_and(rows, ~step.stops)
+        return np.where(step.stops, False, rows)
 
     if rule := rules.one_line_per_company:
         rows = add(cuts.one_line_per_company(rule, selection.ties, measures, rows, kept))
@@ -65,17 +64,17 @@ def select(
             rows = add(cuts.top_cut(name, cut, scores.merit, selection.ties, measures, rows, kept))
     scores = scores or ranking.score(selection, measures, rows)
     for formula in filter(None, (selection.rank_by, selection.within, *selection.max_per)):
-        missing = flags(measures.values(formula).is_null())
+        missing = measures.values(formula).is_null().to_numpy()
         if (missing & rows).any():
             outcome = outcomes(~missing, missing, kept, rows)
             value = measures.values(formula)
             rows = add(Step("ranking", "ranking", formula, value, outcome, reads=(formula,)))
     order = ranking.best_first(scores.merit, selection.ties, measures, rows)
-    return _buffered(selection, measures, steps, scores, order, member, kept)
+    return _buffered(rules, measures, steps, scores, order, member, kept)
 
 
 def _buffered(
-    selection: Selection,
+    rules: Rules,
     measures: Measures,
     steps: list[Step],
     scores: ranking.Scores,
@@ -83,6 +82,8 @@ def _buffered(
     member: Flags,
     kept: Flags,
 ) -> Record:
+    selection = rules.selection
+    assert selection is not None
     rank, selected = np.zeros(len(member), np.int64), np.zeros(len(member), bool)
     group = ranking.codes(measures, selection.within) if selection.within else np.zeros_like(rank)
     limits = [
@@ -92,7 +93,10 @@ def _buffered(
     targets = {}
     for code in np.unique(group[order]).tolist():
         own = order[group[order] == code]
-        size = len(own) if selection.count == "all" else int(np.count_nonzero(group == code))
+        size = len(own)
+        if str(selection.count).endswith("%"):
+            counted = "company_id" if rules.one_line_per_company else "security_id"
+            size = measures.frame[counted].filter(group == code).n_unique()
         targets[code] = max(count_of(selection.count, size), 1)
         tally = run_passes(selection, own, targets[code], member, kept, scores.value, limits)
         rank[own] = np.arange(1, len(own) + 1)

@@ -29,8 +29,10 @@ def admit(
     """Apply the universe's filters in order. Each sees only the rows that are still in."""
     measures = Measures(frame, rules.measures)
     steps = [trading_step(frame, pricing)]
-    if parent := rules.universe.index or rules.universe.parent:
-        steps.append(parent_step(frame, parent, by_review=bool(rules.universe.index)))
+    if rules.universe.index:
+        steps.append(parent_step(frame, rules.universe.index, by_review=True))
+    if rules.universe.parent:
+        steps.append(parent_step(frame, rules.universe.parent))
     inside = ~np.any([step.stops for step in steps], axis=0)
     member = flags(frame["is_member"])
     for name, screen in (rules.universe.where if filters is None else filters).items():

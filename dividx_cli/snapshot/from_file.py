@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from dividx_cli.errors import Problems, did_you_mean, some
+from dividx_cli.snapshot import sustainability
 from dividx_cli.snapshot.measures import BUILT_IN, columns_behind
 from dividx_cli.snapshot.request import Request, Snapshot
 from dividx_cli.store.currencies import major
@@ -39,6 +40,7 @@ def snapshot_from_file(rows: pl.DataFrame, source: str, request: Request) -> Sna
         request.notes.warn("With a snapshot, --current's index shares miss any split since then.")
     deleted = pl.col("deleted_on")
     frame = frame.with_columns(deleted_on=pl.when(deleted <= request.asof).then(deleted))
+    frame = sustainability.completed(frame, request.needs.columns, source, request.notes)
 
     problems = Problems()
     needed = set(request.needs.columns)

@@ -15,7 +15,7 @@ import polars as pl
 from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, dates, day_number, flags, floats, ints
 from dividx_cli.errors import Problems, did_you_mean
 from dividx_cli.schedule.calendars import month_end
-from dividx_cli.snapshot import fundamentals, market_data
+from dividx_cli.snapshot import fundamentals, market_data, sustainability, year_end
 from dividx_cli.snapshot.dividend_history import YEARS, dividend_history
 from dividx_cli.snapshot.iad import indicated_dividends, suspensions
 from dividx_cli.snapshot.measures import BUILT_IN, columns_behind
@@ -70,6 +70,13 @@ def snapshot_from_store(store: Store, request: Request) -> Snapshot:
     day = request.dates.until(request.asof).reference
     for column, table in further.items():
         frame = frame.with_columns(store.latest_rows(table, ints(frame["sid"]), day)[column])
+    if not columns.isdisjoint(sustainability.COLUMNS):
+        assessed = sustainability.assessments(
+            store, columns, day, request.rules.readings, request.notes
+        )
+        frame = frame.with_columns(assessed[ints(frame["sid"])])
+    if request.needs.whole_universe and not columns.isdisjoint(year_end.SCHEMA):
+        frame = year_end.with_year_end_ranks(store, request, frame)
     return Snapshot(frame.drop("sid"), per_usd)
 
 
@@ -85,6 +92,8 @@ def _columns(store: Store, request: Request) -> set[str]:
     if request.everything:
         columns |= {c for table, given in _TABLE_BEHIND.items() if store.has(table) for c in given}
         columns.add("volatility_3y")
+        if store.has("revenue_shares") and not columns.isdisjoint(sustainability.COLUMNS):
+            columns |= sustainability.REVENUES
         if store.has("prices") and "volume" in store.scan("prices").collect_schema():
             columns |= market_data.LIQUIDITY.keys()
     return columns
@@ -95,6 +104,7 @@ def _load_tables(store: Store, request: Request, columns: set[str]) -> None:
         "prices",
         *(t for t, given in _TABLE_BEHIND.items() if not columns.isdisjoint(given)),
     ]
+    required += sustainability.tables_behind(store, columns)[0]
     optional = [*_OPTIONAL_TABLES, "dividends"]
     if "iad" in columns:
         optional.append("indicated_dividends")

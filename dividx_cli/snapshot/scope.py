@@ -28,11 +28,14 @@ class Scope:
     fixing: str
     overrides: Overrides
     notes: Notes
+    follow_shares: bool = False
+    """Share counts and index shares also move with rights issues and tenders."""
 
     @classmethod
     def of(cls, store: Store, sids: Ints, rules: Rules, notes: Notes) -> "Scope":
         overrides = Overrides(store.table("overrides")).of(rules.id)
-        return cls(store, sids, rules.readings, rules.fx_fixing, overrides, notes)
+        follow = rules.calculation.actions == "follow_shares"
+        return cls(store, sids, rules.readings, rules.fx_fixing, overrides, notes, follow)
 
     @property
     def rates(self) -> Rates:

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from dividx_cli.arrays import NO_DAY, Floats, Ints, day_number, floats, ints, to_date
+from dividx_cli.snapshot.free_float import float_factors, part_tendered
 from dividx_cli.snapshot.scope import Columns, Scope
 from dividx_cli.store.actions import RIGHTS, Action
 from dividx_cli.store.currencies import subunits
@@ -48,14 +49,22 @@ def rates_on(scope: Scope, price: Floats, day: date, quoted_on: date) -> tuple[F
 
 def market_values(scope: Scope, price_usd: Floats, day: date) -> Columns:
     rows = scope.store.latest_rows("shares", scope.sids, day)
-    factor = scope.store.actions.split_factor(scope.sids, ints(rows["date"]), day)
+    if scope.follow_shares:
+        factor = holding_growth(scope, ints(rows["date"].fill_null(day)), day)[0]
+    else:
+        factor = scope.store.actions.split_factor(scope.sids, ints(rows["date"]), day)
     total = price_usd * floats(rows["shares"]) * factor
-    iwf = rows["iwf"].fill_null(1.0)
+    iwf = float_factors(scope, rows["iwf"], day)
     return {
         "tmc_usd": total,
         "fmc_usd": total * floats(iwf),
         "foreign_fmc_usd": total * floats(rows["foreign_iwf"].fill_null(iwf)),
     }
+
+
+def float_shares(scope: Scope, day: date) -> Floats:
+    """Each security's free-float shares, or NaN if it has no share count yet."""
+    return np.asarray(market_values(scope, np.ones(len(scope.sids)), day)["fmc_usd"], float)
 
 
 def holding_growth(scope: Scope, after: Ints, until: date) -> tuple[Floats, Ints]:
@@ -66,7 +75,12 @@ def holding_growth(scope: Scope, after: Ints, until: date) -> tuple[Floats, Ints
     actions: dict[int, list[Action]] = defaultdict(list)
     for action in scope.store.actions.between(to_date(after.min()), until, scope.sids):
         actions[action.sid].append(action)
-    offering = [sid for sid, own in actions.items() if any(a.type in RIGHTS for a in own)]
+    since = dict(zip(scope.sids.tolist(), after.tolist(), strict=True)) if actions else {}
+    offering = [
+        sid
+        for sid, own in actions.items()
+        if any(a.type in RIGHTS and day_number(a.ex_date) > since[sid] for a in own)
+    ]
     closes = None
     if offering:
         first = min(actions[sid][0].ex_date for sid in offering) - LOOKBACK
@@ -75,13 +89,15 @@ def holding_growth(scope: Scope, after: Ints, until: date) -> tuple[Floats, Ints
         position = scope.positions(np.array([sid]))[0]
         for count, action in enumerate(own):
             factor = action.split_factor
+            if day_number(action.ex_date) <= after[position]:
+                continue
             if closes and action.type in RIGHTS:
-                factor = action.holding_factor(_close_before(closes, own[: count + 1]))
-            if (
-                factor != 1
-                and not np.isnan(factor)
-                and day_number(action.ex_date) > after[position]
-            ):
+                close = _close_before(closes, own[: count + 1])
+                follow = scope.follow_shares
+                factor = action.subscription(close)[0] if follow else action.holding_factor(close)
+            elif scope.follow_shares and action.type == "tender":
+                factor = 1 - part_tendered(scope.store, action, np.inf)
+            if factor != 1 and not np.isnan(factor):
                 growth[position] *= factor
                 changed_on[position] = day_number(action.ex_date)
     return growth, changed_on

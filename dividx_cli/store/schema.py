@@ -6,7 +6,7 @@ from typing import Literal
 import polars as pl
 
 Kind = Literal["text", "date", "number", "integer", "boolean", "country", "currency", "gics"]
-Bound = Literal["positive", "non_negative", "fraction"]
+Bound = Literal["positive", "non_negative", "fraction", "score"]
 
 _DTYPES: dict[Kind, pl.DataType] = {
     "date": pl.Date(),

@@ -1,5 +1,6 @@
 """Every table that the product reads. `docs/data.md` explains the columns."""
 
+from dividx_cli.store import djsi_sectors
 from dividx_cli.store.schema import Column, Table
 
 SECURITY_ID = Column("security_id", required=True)
@@ -29,7 +30,17 @@ ACTION_TYPES = (
     "bankruptcy",
 )
 DELETIONS = ("merger", "delisting", "bankruptcy")
-DECISIONS = ("exclude", "keep", "delete", "move_date", "closure", "inherit_history")
+DECISIONS: tuple[str, ...] = (
+    "exclude",
+    "keep",
+    "delete",
+    "move_date",
+    "closure",
+    "inherit_history",
+)
+DECISIONS += ("replace_with", "no_replacement", "full_control", "shared_control", "defer_shares")
+ACTIVITIES = ("alcohol", "gambling", "tobacco", "armaments", "firearms")
+HOLDER_TYPES = ("company", "government", "family", "private", "investment_company", "fund")
 
 ATTRIBUTES = (
     SECURITY_ID,
@@ -196,6 +207,51 @@ OVERRIDES = Table(
     dated_by="date",
 )
 
+_SCORE = Column("score", "number", required=True, bound="score")
+_WEIGHT = Column("weight", "number", required=True, bound="fraction")
+_SECTOR = Column("djsi_sector", required=True, choices=djsi_sectors.CODES)
+_ANY_SECTOR = Column("djsi_sector", choices=djsi_sectors.CODES)
+_QUESTION = Column("question", required=True)
+_CRITERION = Column("criterion", required=True)
+_BY_DAY = ("security_id", "date")
+
+SUSTAINABILITY_TABLES = (
+    Table("sustainability_scores", (DATE, SECURITY_ID, _SCORE), _BY_DAY, "date"),
+    Table("answers", (DATE, SECURITY_ID, _QUESTION, _SCORE), (*_BY_DAY, "question"), "date"),
+    Table(
+        "question_weights",
+        (_QUESTION, _CRITERION, _WEIGHT, _ANY_SECTOR, START),
+        key=("question", "djsi_sector", "start"),
+        dated_by="start",
+    ),
+    Table(
+        "criterion_weights",
+        (_CRITERION, _WEIGHT, _ANY_SECTOR, START),
+        key=("criterion", "djsi_sector", "start"),
+        dated_by="start",
+    ),
+    Table("best_scores", (DATE, _SECTOR, _SCORE), ("djsi_sector", "date"), "date"),
+    Table("djsi_sectors", (DATE, SECURITY_ID, _SECTOR), _BY_DAY, "date"),
+    Table(
+        "revenue_shares",
+        (DATE, SECURITY_ID, *(Column(name, "number", bound="fraction") for name in ACTIVITIES)),
+        key=_BY_DAY,
+        dated_by="date",
+    ),
+    Table(
+        "block_holdings",
+        (
+            DATE,
+            SECURITY_ID,
+            Column("holder", required=True),
+            Column("type", required=True, choices=HOLDER_TYPES),
+            Column("stake", "number", required=True, bound="fraction"),
+        ),
+        key=(*_BY_DAY, "holder"),
+        dated_by="date",
+    ),
+)
+
 STORE_TABLES = {
     table.name: table
     for table in (
@@ -212,6 +268,7 @@ STORE_TABLES = {
         WITHHOLDING,
         MARKETS,
         OVERRIDES,
+        *SUSTAINABILITY_TABLES,
     )
 }
 
@@ -246,6 +303,10 @@ SNAPSHOT = Table(
         *_amounts(*(f"dps_{k}" for k in range(5)), "current_index_shares"),
         *_numbers(*(f"eps_{k}" for k in range(5)), "country_coverage"),
         *_numbers("free_cash_flow", "total_debt", "net_income", "equity"),
+        *(Column(name, "number", bound="score") for name in ("sustainability_score", "best_score")),
+        *(Column(f"{name}_share", "number", bound="fraction") for name in ACTIVITIES),
+        *(_ANY_SECTOR, Column("djsi_group"), Column("supersector"), Column("score_date", "date")),
+        *(Column("year_end_rank", "integer", bound="positive"), *_amounts("year_end_size_usd")),
         Column("invented", "boolean"),
         Column("dividend_years", "integer", bound="non_negative"),
         Column("listed_years", "integer", bound="non_negative"),

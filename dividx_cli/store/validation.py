@@ -32,6 +32,11 @@ _DECISION_TERMS = {
     "move_date": ("day", "new_day"),
     "closure": ("day",),
     "inherit_history": ("security_id", "other_id"),
+    "replace_with": ("security_id", "other_id"),
+    "no_replacement": ("security_id",),
+    "full_control": ("security_id",),
+    "shared_control": ("security_id",),
+    "defer_shares": ("security_id",),
 }
 _TERMS = {"actions": ("type", _ACTION_TERMS), "overrides": ("decision", _DECISION_TERMS)}
 
@@ -114,6 +119,8 @@ def _checks(column: Column) -> Iterator[Check]:
     elif column.bound == "fraction":
         outside = value.is_finite() & ~value.is_between(0, 1)
         yield outside, "must be between 0 and 1", "Write it as a fraction: 0.15 for 15%."
+    elif column.bound == "score":
+        yield value.is_finite() & ~value.is_between(0, 100), "must be between 0 and 100", mend
     if column.choices:
         choices = pl.Series(column.choices).cast(column.dtype).to_list()
         yield ~value.is_in(choices), "is unknown", f"Use one of: {', '.join(column.choices)}."

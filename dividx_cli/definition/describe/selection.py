@@ -11,6 +11,8 @@ from dividx_cli.definition.units import parse_quantity, percent
 def universe(rule: Universe) -> Iterator[Line]:
     if rule.index:
         yield "Parent", f"the constituents of {rule.index}, as they will stand after its review"
+        if rule.parent:
+            yield "  Also in", rule.parent
     else:
         yield "Parent", f"the constituents of {rule.parent}" if rule.parent else "every security"
     yield from screens(rule.where)
@@ -19,9 +21,10 @@ def universe(rule: Universe) -> Iterator[Line]:
 
 def screens(named: Mapping[str, Screen]) -> Iterator[Line]:
     for name, screen in named.items():
-        yield title(name), _screen(screen)
+        named_too = "; those with no value are named in a warning" if screen.name_missing else ""
+        yield title(name), _screen(screen) + named_too
         worded = ("measure", "count_of", "one_of", "none_of", "members", *COMPARISONS)
-        yield from other_keys(screen, *worded, under=title(name))
+        yield from other_keys(screen, *worded, "name_missing", under=title(name))
 
 
 def cuts(rules: Rules) -> Iterator[Line]:
@@ -30,6 +33,8 @@ def cuts(rules: Rules) -> Iterator[Line]:
             f"the listing with the highest {formula(line.by)}, or the designated listing if it is "
             f"within {percent(line.designated_within)} of that"
         )
+        if line.by == "is_member":
+            text = "the listing that is a member, else the designated one, else as ties are broken"
         yield "One line per company", text
         yield from other_keys(line, "by", "designated_within", under="One line per company")
     for name, cut in rules.cuts.items():
@@ -76,7 +81,7 @@ def _screen(screen: Screen) -> str:
     elif screen.one_of is not None:
         text += f" is {listed(screen.one_of, 'or')}"
     elif screen.none_of is not None:
-        text += f" is not {listed(screen.none_of, 'or')}"
+        text += f" is not {listed(screen.none_of or ['missing'], 'or')}"
     if screen.members == "exempt":
         return f"{text} (members are exempt)"
     return text if screen.members is None else f"{text} ({_amount(screen.members)} for members)"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from dividx_cli.definition.describe import members
+from dividx_cli.definition.describe.extraordinary import extraordinary
 from dividx_cli.definition.describe.words import (
     Line,
     choices,
@@ -84,11 +85,19 @@ def maintenance(rules: Rules) -> Iterator[Line]:
         yield from members.risk_review(rule.risk_review)
     if rule.replacement:
         yield from members.replacement(rule.replacement)
+    if rule.extraordinary:
+        yield from extraordinary(rule.extraordinary)
     yield from choices(rule, _MAINTENANCE)
     yield "Notice", f"{rule.notice_days} business days, for a removal that follows the news at once"
     worded = ("between_reviews", "daily_cap_check", "dividend_review", "notice_days")
     yield from other_keys(
-        rule, *worded, "selection_list", "risk_review", "replacement", *_MAINTENANCE
+        rule,
+        *worded,
+        "selection_list",
+        "risk_review",
+        "replacement",
+        "extraordinary",
+        *_MAINTENANCE,
     )
 
 

@@ -1,7 +1,7 @@
 """Who takes the place of a member that is deleted between reviews, and at what weight."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +22,8 @@ from dividx_cli.weighting.weights import proportions
 class Replacements:
     reviews: Reviews
     lists: SelectionLists
+    admits: Callable[[Run, int], bool] = lambda run, sid: True
+    """A further test of a candidate."""
 
     def __call__(self, run: Run, removal: Removal, value: float) -> Addition | None:
         rule, leaver = run.rules.maintenance.replacement, run.store.securities.ids[removal.sid]
@@ -51,7 +53,7 @@ class Replacements:
         rows = np.flatnonzero(eligible)
         merit = record.measures.numbers(rule.priority) if rule.priority else -record.rank
         for sid in sids[rows[np.argsort(-merit[rows], kind="stable")]].tolist():
-            if _still_qualifies(run, sid):
+            if _still_qualifies(run, sid) and self.admits(run, sid):
                 yield sid
 
 

@@ -1,0 +1,62 @@
+"""Companies in order of size on the 31 December before a review."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import NO_DAY, day_number, ints
+from dividx_cli.errors import bad_input, some
+from dividx_cli.snapshot import size
+from dividx_cli.snapshot.market_data import LONGEST_GAP_DAYS
+from dividx_cli.snapshot.request import Request
+from dividx_cli.snapshot.scope import Scope
+from dividx_cli.store.store import Store
+
+SCHEMA = {"year_end_size_usd": pl.Float64, "year_end_rank": pl.Int64}
+
+
+def with_year_end_ranks(store: Store, request: Request, frame: pl.DataFrame) -> pl.DataFrame:
+    """A company's lines are added up and share its rank.
+
+    The ranking is of that day's candidates, so one that has gone since leaves a gap in it.
+    """
+    day = min(date(request.dates.close.year - 1, 12, 31), request.asof)
+    rows = _candidates(store, request, day)
+    scope = Scope.of(store, ints(rows["sid"]), request.rules, request.notes)
+    close, closed_on = store.prices.panel(day - size.LOOKBACK, day, scope.sids).last_close(day)
+    if closed_on.max(initial=NO_DAY) < day_number(day) - LONGEST_GAP_DAYS:
+        cause = (
+            f"{request.rules.id} ranks companies by their size on {day}, and no security of its "
+            "universe has a price then"
+        )
+        fix = "Add the prices, shares and members of the parent index for that day."
+        raise bad_input(store.source("prices"), cause, fix)
+    price = size.carried_prices(scope, close, closed_on, day)
+    price_usd = price / size.rates_on(scope, price, day, day)[0]
+    value = np.asarray(
+        size.market_values(scope, price_usd, day)[request.rules.readings.year_end_size], float
+    )
+    if (unknown := np.isnan(value)).any():
+        request.notes.warn(
+            f"There is no price or share count on {day} for {some(scope.names(unknown))}, so "
+            "they are left out of the ranking by size."
+        )
+    # Whole dollars add up alike in any order.
+    lines = rows.filter(~unknown).select(
+        "security_id", "company_id", size=pl.Series(np.rint(value[~unknown]))
+    )
+    companies = lines.group_by("company_id").agg(year_end_size_usd=pl.sum("size"))
+    companies = companies.sort("year_end_size_usd", "company_id", descending=[True, False])
+    companies = companies.with_columns(year_end_rank=pl.int_range(1, pl.len() + 1))
+    ranks = lines.join(companies, "company_id").select("security_id", *SCHEMA)
+    return frame.join(ranks, "security_id", "left", maintain_order="left")
+
+
+def _candidates(store: Store, request: Request, day: date) -> pl.DataFrame:
+    rows = store.attributes(day).filter("exists")
+    rows = rows.filter(store.actions.deleted_on(ints(rows["sid"]), day) == NO_DAY)
+    if (parent := request.rules.universe.parent) and store.has("universes"):
+        spells = store.spells("universes", day).filter(pl.col("universe") == parent)
+        rows = rows.filter(np.isin(ints(rows["sid"]), ints(spells["sid"])))
+    return rows.filter(request.candidates(rows.with_columns(deleted_on=pl.lit(None, pl.Date))))
