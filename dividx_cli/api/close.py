@@ -17,7 +17,7 @@ import polars as pl
 from dividx_cli.api.data import DataLocation
 from dividx_cli.api.levels import Calculator, SeriesChoice, levels_of
 from dividx_cli.definition.loader import Definition
-from dividx_cli.errors import Problems, bad_input
+from dividx_cli.errors import Problems, bad_input, some
 from dividx_cli.levels.backtest import run_index
 from dividx_cli.levels.daily import DailyObserver
 from dividx_cli.levels.result import Levels
@@ -71,7 +71,7 @@ def run_close(
         done = None if published is None else date.fromisoformat(published["date"][-1])
         _require_published(folder, state, done, request.restate_from)
         last = max(request.day, done or date.min, state.last_date or date.min)
-        since = min(done + DAY if done else date.min, request.restate_from or date.max)
+        since = min(done + DAY if done else date.min, _eve_of(request.restate_from, published))
 
         calculator = Calculator(location, last + _LOOKAHEAD, request.reading, request.overrides)
         choice = SeriesChoice(state.base_value, state.currencies, state.hedged)
@@ -98,7 +98,26 @@ def run_close(
             f"No constituent has a price for {request.day}. The last level is {result.last_day}'s."
         )
     new_days = [day for day in observer.days if done is None or day > done]
+    if result.last_day in new_days:
+        warnings += _carried(observer.days[result.last_day].closing, result.last_day)
     return Close(result, folder, new_days, moved, restatement, warnings)
+
+
+def _eve_of(restate_from: date | None, published: pl.DataFrame | None) -> date:
+    """The close before a restated day announced its basket, and so is written again too."""
+    if restate_from is None or published is None:
+        return restate_from or date.max
+    earlier = published["date"].filter(published["date"] < str(restate_from))
+    return date.fromisoformat(earlier[-1]) if len(earlier) else restate_from
+
+
+def _carried(closing: pl.DataFrame, day: date) -> list[str]:
+    """A holiday and a late price file look alike, and only the user can tell them apart."""
+    ids = closing.filter(pl.col("price_date") < day)["security_id"]
+    if ids.is_empty():
+        return []
+    count = f"{len(ids)} of {closing.height} constituents"
+    return [f"The level of {day} carries earlier closes for {count}: {some(ids)}."]
 
 
 def _state(

@@ -56,9 +56,8 @@ class DailyObserver:
 
 
 def _constituents(run: Run, day: date) -> pl.DataFrame:
-    basket = run.basket.where(
-        np.arange(len(run.basket.sids))
-    )  # a copy, which the run cannot change
+    # A copy, which the run cannot change.
+    basket = run.basket.where(np.arange(len(run.basket.sids)))
     rows = run.store.attributes(day)[basket.sids]
     return rows.select(
         pl.lit(run.rules.id).alias("index"),
@@ -102,4 +101,4 @@ def _coming_events(run: Run) -> pl.DataFrame:
             )
     for review in run.timetable.reviews(today, until):
         rows.append((review.effective, None, review.kind, f"pro-forma due {review.proforma}"))
-    return pl.DataFrame(rows, _EVENT_SCHEMA, orient="row").sort(*_EVENT_SCHEMA)
+    return pl.DataFrame(rows, _EVENT_SCHEMA, orient="row").unique().sort(*_EVENT_SCHEMA)

@@ -54,8 +54,12 @@ def published_levels(folder: Path) -> pl.DataFrame | None:
         return None
     try:
         table = _as_text(path.read_bytes())
-        table["date"].str.to_date("%Y-%m-%d")
-    except (OSError, pl.exceptions.PolarsError) as error:
+        if any(column.has_nulls() for column in table):
+            raise ValueError("a row has empty cells")
+        table["level"].cast(pl.Float64)
+        for day in table["date"].unique():
+            date.fromisoformat(day)
+    except (OSError, ValueError, pl.exceptions.PolarsError) as error:
         cause = f"is damaged: {str(error).splitlines()[0]}"
         raise bad_input(
             str(path), cause, "Restore it, or remove it and use --restate-from."
@@ -76,9 +80,7 @@ def moved_levels(published: pl.DataFrame, result: Levels) -> pl.DataFrame:
     differs = (
         pl.col(f"old_{name}").ne_missing(pl.col(f"new_{name}")) for name in ("level", "divisor")
     )
-    ratio = pl.col("new_level").cast(pl.Float64) / pl.col("old_level").cast(
-        pl.Float64, strict=False
-    )
+    ratio = pl.col("new_level").cast(pl.Float64) / pl.col("old_level").cast(pl.Float64)
     moved = both.filter(pl.any_horizontal(differs)).with_columns(change=ratio - 1).sort(_KEY)
     return moved.select(*_KEY, "old_level", "new_level", "change", "old_divisor", "new_divisor")
 

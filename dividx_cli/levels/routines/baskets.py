@@ -9,6 +9,7 @@ import polars as pl
 from dividx_cli.arrays import Floats, Ints, day_number, floats
 from dividx_cli.errors import bad_input, some
 from dividx_cli.levels.basket import Basket
+from dividx_cli.levels.handover import hand_over
 from dividx_cli.levels.market import units_of
 from dividx_cli.levels.run import Run
 from dividx_cli.review.proforma import NOTIONAL_USD
@@ -56,20 +57,20 @@ class Baskets:
         unborn = np.intersect1d(np.setdiff1d(spun_off, run.basket.sids), listing.sids)
         basket = run.quote(np.setdiff1d(listing.sids, unborn))
         if len(unborn):
-            if listing.by_weight:
-                names = some(run.store.securities.ids.gather(unborn))
-                cause = f"{names} has no price at the open of {listing.effective}, its spin-off"
-                raise bad_input("--holdings", cause, "Give that day's basket as index_shares.")
             zeros, eve = np.zeros(len(unborn)), np.full(len(unborn), day_number(run.day))
             units = units_of(run.scope(unborn), listing.effective, run.rated_on)
             basket = basket.joined(Basket(unborn, zeros, zeros, eve, units))
+        if listing.by_weight and not basket.price.all():
+            names = some(run.store.securities.ids.gather(basket.sids[basket.price == 0]))
+            cause = f"{names} is spun off, and has no price at the open of {listing.effective}"
+            raise bad_input("--holdings", cause, "Give that day's basket as index_shares.")
         price, growth = _at_the_open(run, basket, coming)
         shares = listing.amounts
         if listing.by_weight:
             value = run.basket.value or NOTIONAL_USD
             shares = listing.amounts / listing.amounts.sum() * value * basket.units_per_usd / price
-        run.replace_basket(replace(basket, shares=shares / growth), "rebalance", listing.effective)
-        run.children.clear()
+        hand_over(run, replace(basket, shares=shares / growth), "rebalance", listing.effective)
+        run.children = {sid: a for sid, a in run.children.items() if sid not in listing.sids}
 
 
 def _at_the_open(run: Run, basket: Basket, actions: list[Action]) -> tuple[Floats, Floats]:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 
 from dividx_cli.arrays import day_number
-from dividx_cli.errors import InputError
+from dividx_cli.errors import InputError, bad_input
 from dividx_cli.levels.changes import Removal
 from dividx_cli.levels.routines.lists import ranking_now
 from dividx_cli.levels.routines.reviews import Parent
@@ -16,7 +16,10 @@ from dividx_cli.levels.run import Run
 from dividx_cli.schedule.calendars import DAY
 from dividx_cli.snapshot.measures import columns_behind
 from dividx_cli.snapshot.needs import screen_formulas
+from dividx_cli.store.actions import Action
 from dividx_cli.store.tables import DELETIONS
+
+_LONGEST_UNTRADED = timedelta(31)
 
 
 class Decisions:
@@ -26,7 +29,9 @@ class Decisions:
         self._ahead = run.overrides.made("delete", date.max, after=run.day)
 
     def __call__(self, run: Run) -> date:
-        while self._ahead and self._ahead[0]["date"] <= run.day + DAY:
+        # After the last close, the next business day is still opened, for its constituents.
+        opening = run.calendar.shift(run.day, 1) if run.day == run.period.last else run.day + DAY
+        while self._ahead and self._ahead[0]["date"] <= opening:
             decision = self._ahead.pop(0)
             sids = run.store.securities.sids([decision["security_id"]]).tolist()
             if sids and sids[0] in run.basket:
@@ -35,7 +40,7 @@ class Decisions:
                 )
                 run.agenda[decision["date"]].append(removal)
                 run.notes.used(decision)
-            elif "index" in decision or not sids:
+            elif ("index" in decision or not sids) and decision not in run.notes.overrides:
                 run.notes.warn(
                     f"The decision to delete {decision['security_id']} on {decision['date']} has "
                     "no effect: it is not a member."
@@ -70,6 +75,7 @@ def spun_off(run: Run) -> date:
     """A spun-off stock leaves after its first day of trading, unless the rules let it stay."""
     for sid, action in list(run.children.items()):
         if run.basket.priced_on[run.basket.position(sid)] < day_number(action.ex_date):
+            _note_untraded(run, action)
             continue
         if run.rules.maintenance.spin_offs == "keep_if_eligible" and _eligible(run, sid):
             del run.children[sid]
@@ -96,6 +102,16 @@ def follow_parents(run: Run, parents: Iterable[Parent]) -> None:
                     run.agenda[day].append(
                         replace(change, detail=detail, successor=successor, decided_on=decided_on)
                     )
+
+
+def _note_untraded(run: Run, action: Action) -> None:
+    """Until the child has a price, the level is short of its whole value."""
+    child = f"{action.other_id}, spun off from {action.security_id} on {action.ex_date}"
+    if run.day > action.ex_date + _LONGEST_UNTRADED:
+        fix = "Add its prices, or record a delete override with the price at which it leaves."
+        raise bad_input(run.store.source("prices"), f"has no price for {child}", fix)
+    if run.rated_on >= max(action.ex_date, run.period.first):
+        run.notes.warn(f"{child}, has no price that day. It counts as zero until it trades.")
 
 
 def _back_in(run: Run, parent: str, sid: int, left_on: date) -> bool:
