@@ -3,10 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from dividx_cli.errors import DividxError, InfeasibleCapsError, InputError
+from dividx_cli.errors import DividxError, InfeasibleCapsError, InputError, SolverError
 from dividx_cli.version import __version__
 
 if TYPE_CHECKING:
+    from dividx_cli.analysis.compare import Comparison
+    from dividx_cli.analysis.diff import Diff, diff
+    from dividx_cli.api.compare import run_comparison
     from dividx_cli.api.levels import run_levels
     from dividx_cli.api.reviews import run_review
     from dividx_cli.levels.result import Levels
@@ -14,6 +17,10 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that the command line starts without Polars.
 _LAZY = {
+    "Comparison": "analysis.compare",
+    "run_comparison": "api.compare",
+    "Diff": "analysis.diff",
+    "diff": "analysis.diff",
     "Levels": "levels.result",
     "run_levels": "api.levels",
     "Review": "review.result",
@@ -21,12 +28,17 @@ _LAZY = {
 }
 
 __all__ = [
+    "Comparison",
+    "Diff",
     "DividxError",
     "InfeasibleCapsError",
     "InputError",
     "Levels",
     "Review",
+    "SolverError",
     "__version__",
+    "diff",
+    "run_comparison",
     "run_levels",
     "run_review",
 ]
