@@ -3,13 +3,22 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
-.PHONY: demo test bench lint format lock sample-data clean
+.PHONY: demo test test-browser images chromium bench lint format lock sample-data clean
 
 demo: $(VENV)/.installed  ## One review of the EPAC index on the invented sample
 	$(BIN)/dividx rebalance --index epac --asof 2025-02-21
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto
+
+test-browser: $(VENV)/.installed-dev chromium  ## The HTML report, in headless Chromium
+	$(BIN)/pytest -q -m browser tests/report
+
+images: chromium  ## Make the pictures in docs/images again
+	env -u DIVIDX_DATA $(BIN)/python -m docs.make_images
+
+chromium: $(VENV)/.installed-browser
+	@$(BIN)/python -m tests.report.chromium
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

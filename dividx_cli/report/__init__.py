@@ -1,0 +1,1 @@
+"""One HTML file from a folder of results. It reads nothing but that folder."""
