@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-import polars as pl
 
-from dividx_cli.arrays import Flags, Floats, flags
+from dividx_cli.arrays import Flags, Floats
 from dividx_cli.definition.selection import Comparison, Cut, OneLinePerCompany
 from dividx_cli.definition.units import parse_share
 from dividx_cli.selection.ranking import best_first
@@ -23,11 +22,11 @@ def one_line_per_company(
     """The line with the highest value stays, or the designated one if it is near enough."""
     value = measures.numbers(rule.by)
     order = best_first(value, ties, measures, rows & measures.truths(_SHARED_COMPANY))
-    companies = measures.frame["company_id"].gather(order)
-    designated = flags(measures.frame["designated"])
+    companies = measures.column("company_id")
+    designated = measures.truths("designated")
     lines: dict[str, list[int]] = {}
-    for company, row in zip(companies, order.tolist(), strict=True):
-        lines.setdefault(company, []).append(row)
+    for row in order.tolist():
+        lines.setdefault(companies[row], []).append(row)
     winner = np.arange(len(rows))
     for own in (own for own in lines.values() if len(own) > 1):
         near = comparable(value[own[0]] - value[own]) <= rule.designated_within
@@ -37,8 +36,10 @@ def one_line_per_company(
             own[0],
         ]
         winner[own] = preferred[0]
-    outcome = outcomes(winner == np.arange(len(rows)), exempt=kept, reached=rows)
-    line: pl.Series = measures.frame["security_id"].gather(winner)
+    stays = winner == np.arange(len(rows))
+    outcome = outcomes(stays, exempt=kept, reached=rows)
+    line = measures.column("security_id")
+    line = line if stays.all() else line.gather(winner)
     failure = "its company is represented by {value}"
     return Step(
         "company_line", "company", rule.by, line, outcome, failure=failure, reads=(rule.by,)

@@ -52,5 +52,7 @@ def _ranks(factor: Factor, measures: Measures, rows: Flags) -> FactorRanks:
     if factor.first:
         merit = np.where(measures.truths(factor.first), np.inf, merit)
     rank = np.zeros(len(rows), np.int64)
-    rank[rows] = np.searchsorted(np.sort(-merit[rows]), -merit[rows]) + 1
+    chosen = np.flatnonzero(rows)
+    chosen = chosen[np.argsort(-merit[chosen])]
+    rank[chosen] = np.searchsorted(-merit[chosen], -merit[chosen]) + 1
     return FactorRanks(factor.measure, value, rank)

@@ -43,7 +43,7 @@ class Step:
 
     @property
     def stops(self) -> Flags:
-        return self.outcome >= Outcome.FAILED
+        return self.outcome >= Outcome.FAILED.value
 
 
 def outcomes(
@@ -52,10 +52,11 @@ def outcomes(
     exempt: Flags | bool = False,
     reached: Flags | bool = True,
 ) -> Ints:
-    outcome = np.where(passed, Outcome.PASSED, Outcome.FAILED)
-    outcome = np.where(missing, Outcome.MISSING, outcome)
-    outcome = np.where(exempt & (outcome != Outcome.PASSED), Outcome.EXEMPT, outcome)
-    return np.where(reached, outcome, Outcome.NOT_REACHED)
+    # NumPy converts plain integers several times faster than members of an enum.
+    outcome = np.where(passed, Outcome.PASSED.value, Outcome.FAILED.value)
+    outcome = np.where(missing, Outcome.MISSING.value, outcome)
+    outcome = np.where(exempt & (outcome != Outcome.PASSED.value), Outcome.EXEMPT.value, outcome)
+    return np.where(reached, outcome, Outcome.NOT_REACHED.value)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ TOLERANCE = 1e-9
 
 def comparable(values: Floats) -> Floats:
     """Ratios are compared at 12 decimals, so that equal ones tie however they were computed."""
-    return np.where(np.abs(values) < 1e3, np.round(values, 12), values)
+    return np.where(np.abs(values) < 1e3, values.round(12), values)
 
 
 def meets(value: Floats, comparison: Comparison, threshold: Floats) -> Flags:

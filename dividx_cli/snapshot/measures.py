@@ -1,6 +1,7 @@
 """Evaluates a definition's formulas over the rows of a snapshot."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -58,27 +59,43 @@ class Measures:
     """Some rows, and the values of formulas over them. Sums and ranks span just these rows."""
 
     def __init__(self, frame: pl.DataFrame, named: Mapping[str, str]) -> None:
-        self.frame = frame
+        self._frame = frame
+        self._replaced: dict[str, Floats] = {}
         self.named = named
         self._values: dict[str, pl.Series] = {}
+        self._numbers: dict[str, Floats] = {}
+        self._truths: dict[str, Flags] = {}
         self._behind: dict[str, set[str]] = {}
 
     def __len__(self) -> int:
-        return self.frame.height
+        return self._frame.height
+
+    @cached_property
+    def frame(self) -> pl.DataFrame:
+        replaced = [self.column(name) for name in self._replaced]
+        return self._frame.with_columns(replaced) if replaced else self._frame
+
+    def column(self, name: str) -> pl.Series:
+        """One column of `frame`, without the cost of putting it together after `changed`."""
+        if name in self._replaced:
+            return pl.Series(name, self._replaced[name], nan_to_null=True)
+        return self._frame[name]
 
     def where(self, rows: Flags) -> "Measures":
         return Measures(self.frame.filter(rows).rechunk(), self.named)
 
     def changed(self, columns: Mapping[str, Floats]) -> "Measures":
         """The same rows with some columns replaced. Values that do not read them are kept."""
-        series = [pl.Series(name, values, nan_to_null=True) for name, values in columns.items()]
-        other = Measures(self.frame.with_columns(series), self.named)
+        other = Measures(self._frame, self.named)
+        other._replaced = {**self._replaced, **columns}
         other._behind = self._behind
         for formula, values in self._values.items():
             if formula not in self._behind:
                 self._behind[formula] = columns_behind([formula], self.named)
             if self._behind[formula].isdisjoint(columns):
                 other._values[formula] = values
+        other._numbers = {f: a for f, a in self._numbers.items() if f in other._values}
+        other._truths = {f: a for f, a in self._truths.items() if f in other._values}
         return other
 
     def values(self, formula: str) -> pl.Series:
@@ -88,14 +105,20 @@ class Measures:
         return self._values[formula]
 
     def numbers(self, formula: str) -> Floats:
-        values = self.values(formula)
-        if not (values.dtype.is_numeric() or values.dtype in (pl.Boolean, pl.Null)):
-            raise bad_input(f"formula '{formula}'", f"gives {values.dtype}, not numbers")
-        return floats(values)
+        if formula not in self._numbers:
+            values = self.values(formula)
+            if not (values.dtype.is_numeric() or values.dtype in (pl.Boolean, pl.Null)):
+                raise bad_input(f"formula '{formula}'", f"gives {values.dtype}, not numbers")
+            self._numbers[formula] = floats(values)
+            self._numbers[formula].flags.writeable = False  # every caller gets this same array
+        return self._numbers[formula]
 
     def truths(self, formula: str) -> Flags:
         """Where a condition holds. A missing answer is no."""
-        return flags(self.condition(formula))
+        if formula not in self._truths:
+            self._truths[formula] = flags(self.condition(formula))
+            self._truths[formula].flags.writeable = False
+        return self._truths[formula]
 
     def condition(self, formula: str) -> pl.Series:
         values = self.values(formula)
@@ -107,8 +130,8 @@ class Measures:
     def _evaluate(self, formula: str) -> pl.Series:
         if formula in self.named:
             return self.values(self.named[formula])
-        if formula not in BUILT_IN and formula in self.frame:
-            return self.frame[formula]
+        if formula not in BUILT_IN and (formula in self._replaced or formula in self._frame):
+            return self.column(formula)
         expression = BUILT_IN[formula] if formula in BUILT_IN else compile_formula(formula)
         names = set(expression.meta.root_names()) - {formula}
         inputs = [self.values(name).alias(name) for name in names]

@@ -8,22 +8,25 @@ import numpy as np
 from dividx_cli.arrays import Floats
 from dividx_cli.errors import SolverError
 from dividx_cli.weighting.limits import Bounds, ConcentrationLimit, Limit, concentration_in, met
+from dividx_cli.weighting.problem import Pose
 from dividx_cli.weighting.proportional import grow, is_whole
 from dividx_cli.weighting.stepwise import cut_stepwise
 
 
-def cap(uncapped: Floats, limits: Sequence[Limit], size: Floats | None = None) -> Floats | None:
+def cap(
+    uncapped: Floats, limits: Sequence[Limit], size: Floats | None = None, pose: Pose | None = None
+) -> Floats | None:
     """Minimise Σ (w − u)² / u. None if the limits cannot be met. `size` only breaks ties."""
     if met(limits, uncapped, slack=1e-12):
         return uncapped
     bounds, limit = Bounds.of(limits, len(uncapped)), concentration_in(limits)
-    weights = _nearest(uncapped, bounds, None, limits)
+    weights = _nearest(uncapped, bounds, None, limits, pose)
     if weights is not None and limit and not met([limit], weights):
         if limit.stepwise:
             size = np.zeros(len(uncapped)) if size is None else size
             weights = cut_stepwise(weights, uncapped, size, bounds, limit)
         else:
-            weights = _nearest(uncapped, bounds, limit, limits, start=weights)
+            weights = _nearest(uncapped, bounds, limit, limits, pose, start=weights)
     if weights is not None and not (met(limits, weights) and abs(weights.sum() - 1) < 1e-10):
         raise SolverError("The capped weights failed their final check against the limits.")
     return weights
@@ -34,19 +37,24 @@ def _nearest(
     bounds: Bounds,
     limit: ConcentrationLimit | None,
     limits: Sequence[Limit],
+    pose: Pose | None,
     start: Floats | None = None,
 ) -> Floats | None:
     """Groups join the problem only once they are full: an optimum without the rest stands."""
     active = np.zeros(len(bounds.room), bool) if start is None else bounds.breached(start, -1e-9)
     while True:
-        weights = _solve(uncapped, bounds.only(active), limit, limits)
+        weights = _solve(uncapped, bounds.only(active), limit, limits, pose)
         if weights is None or not (breached := bounds.breached(weights) & ~active).any():
             return weights
         active |= breached
 
 
 def _solve(
-    uncapped: Floats, bounds: Bounds, limit: ConcentrationLimit | None, limits: Sequence[Limit]
+    uncapped: Floats,
+    bounds: Bounds,
+    limit: ConcentrationLimit | None,
+    limits: Sequence[Limit],
+    pose: Pose | None,
 ) -> Floats | None:
     if limit is None and bounds.disjoint:
         weights = grow(uncapped, np.ones(len(uncapped), bool), bounds)
@@ -55,10 +63,11 @@ def _solve(
     from dividx_cli.weighting import concentration, polish, solver
 
     possible = partial(solver.feasible, limits, len(uncapped))
+    problem = (pose or solver.CappingProblem)(uncapped, bounds, limit)
     try:
         if limit:
-            return concentration.branch_and_bound(uncapped, bounds, limit, possible)
-        rough = solver.CappingProblem(uncapped, bounds).solve()
+            return concentration.branch_and_bound(problem, uncapped, bounds, limit, possible)
+        rough = problem.solve()
         return None if rough is None else polish.polish(rough, uncapped, bounds)
     except SolverError:
         # Limits that miss by a hair look like numerical trouble to an interior-point solver.

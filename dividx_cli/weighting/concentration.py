@@ -7,7 +7,8 @@ import numpy as np
 from dividx_cli.arrays import Flags, Floats
 from dividx_cli.weighting.limits import Bounds, ConcentrationLimit
 from dividx_cli.weighting.polish import polish
-from dividx_cli.weighting.solver import CappingProblem, distance
+from dividx_cli.weighting.problem import Problem
+from dividx_cli.weighting.solver import distance
 
 # What the solver's own accuracy leaves uncertain, in a weight and in the objective.
 _WEIGHT_NOISE = 1e-8
@@ -17,7 +18,11 @@ _PATIENCE = 30
 
 
 def branch_and_bound(
-    uncapped: Floats, bounds: Bounds, limit: ConcentrationLimit, possible: Callable[[], bool]
+    problem: Problem,
+    uncapped: Floats,
+    bounds: Bounds,
+    limit: ConcentrationLimit,
+    possible: Callable[[], bool],
 ) -> Floats | None:
     """Search for the set of weights that stay above the threshold.
 
@@ -26,7 +31,6 @@ def branch_and_bound(
     3. If the node's weights already meet the rule, they are the best so far.
     4. Otherwise its largest undecided weight is tried as large, and then as small.
     """
-    problem = CappingProblem(uncapped, bounds, limit)
     nobody = np.zeros(len(uncapped), bool)
     nodes, best, best_distance, solves = [(nobody, nobody)], None, np.inf, 0
     while nodes:

@@ -142,7 +142,8 @@ class Bounds:
     @property
     def disjoint(self) -> bool:
         """Whether each weight is wholly in one group at most."""
-        return bool(np.isin(self.rows, (0, 1)).all() and (self.rows.sum(axis=0) <= 1).all())
+        whole = (self.rows == 0) | (self.rows == 1)
+        return bool(whole.all() and (self.rows.sum(axis=0) <= 1).all())
 
 
 def concentration_in(limits: Sequence[Limit]) -> ConcentrationLimit | None:

@@ -12,10 +12,13 @@ from dividx_cli.weighting.limits import Limit, StockLimit, concentration_in
 Workable = Callable[[Sequence[Limit]], bool]
 
 
-def loosen(uncapped: Floats, limits: Sequence[Limit], order: Sequence[str]) -> list[Limit]:
+def loosen(
+    uncapped: Floats, limits: Sequence[Limit], order: Sequence[str], explain: bool = True
+) -> list[Limit]:
     """The limits, with those in `order` loosened as little as will do.
 
-    A later one gives way only if lifting all before it is not enough.
+    A later one gives way only if lifting all before it is not enough. To `explain` a failure
+    takes many solves.
     """
     workable = _workable(uncapped)
     names = [name for name in order if any(limit.name == name for limit in limits)]
@@ -25,7 +28,8 @@ def loosen(uncapped: Floats, limits: Sequence[Limit], order: Sequence[str]) -> l
         if workable(firm):
             loosened = {limit.name: limit for limit in _restore(giving, firm, workable)}
             return [loosened.get(limit.name, limit) for limit in limits]
-    raise InfeasibleCapsError(_explain(limits, len(uncapped), workable))
+    headline = f"The caps cannot be met with {len(uncapped)} constituents."
+    raise InfeasibleCapsError(f"{headline}\n{_explain(limits, workable)}" if explain else headline)
 
 
 def _workable(uncapped: Floats) -> Workable:
@@ -65,15 +69,12 @@ def _least(limit: Limit, others: Sequence[Limit], workable: Workable) -> Limit:
     return replace(limit, level=high / steps)
 
 
-def _explain(limits: Sequence[Limit], size: int, workable: Workable) -> str:
+def _explain(limits: Sequence[Limit], workable: Workable) -> str:
     conflict = list(limits)
     for limit in limits:
         rest = [other for other in conflict if other is not limit]
         conflict = conflict if workable(rest) else rest
-    lines = [
-        f"The caps cannot be met with {size} constituents.",
-        f"  In conflict: {'; '.join(limit.describe() for limit in conflict)}",
-    ]
+    lines = [f"  In conflict: {'; '.join(limit.describe() for limit in conflict)}"]
     ways = []
     for limit in limits:
         others = [other for other in limits if other is not limit]

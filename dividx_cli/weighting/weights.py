@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Floats, Ints, floats, ints, sums_by
+from dividx_cli.arrays import Floats, Ints, flags, floats, sums_by
 from dividx_cli.definition.weighting import Caps
 from dividx_cli.errors import Problems, SolverError, bad_input, some
 from dividx_cli.snapshot.measures import Measures
@@ -21,6 +21,7 @@ from dividx_cli.weighting.limits import (
     exposures,
 )
 from dividx_cli.weighting.loosening import loosen
+from dividx_cli.weighting.problem import Pose
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,8 @@ def cap_labels(caps: Caps, measures: Measures) -> pl.DataFrame:
     """The columns that the caps read. The pro-forma carries them, so that it can be verified."""
     frame = measures.frame
     columns = {"security_id": frame["security_id"]}
-    columns["fmc_usd"] = frame.get_column(
-        "fmc_usd", default=pl.Series([None] * len(frame), dtype=pl.Float64)
+    columns["fmc_usd"] = (
+        frame["fmc_usd"] if "fmc_usd" in frame else pl.Series([None] * len(frame), dtype=pl.Float64)
     )
     needed = ["fmc_usd"] if caps.stock.times_fmc_weight else []
     if caps.per:
@@ -90,9 +91,7 @@ def build_limits(
 
     `weights` gives the proportions in which the lines of a unit share it.
     """
-    unit_names = labels[caps.per or "security_id"]
-    unit = ints(unit_names.rank("dense")) - 1
-    names = unit_names.unique().sort().to_list()
+    names, unit = _numbered(labels[caps.per or "security_id"])
     totals = sums_by(unit, weights)[unit]
     part = np.divide(weights, totals, out=np.ones(len(unit)), where=totals > 0)
     limits: list[Limit] = []
@@ -104,10 +103,12 @@ def build_limits(
             StockLimit("stock_multiple", caps.stock.times_fmc_weight, names, fmc / fmc.sum())
         )
     for name, group in caps.all_groups.items():
-        label = labels[name].to_numpy()
-        values = sorted(set(label)) if group.by else [True]
-        shares = np.array([sums_by(unit, part * (label == value)) for value in values])
-        titles = [str(value) for value in values] if group.by else [str(group.where)]
+        if group.by:
+            titles, code = _numbered(labels[name])
+            cells = sums_by(code * len(names) + unit, part, len(titles) * len(names))
+            shares = cells.reshape(len(titles), len(names))
+        else:
+            titles, shares = [str(group.where)], sums_by(unit, part * flags(labels[name]))[None, :]
         limits.append(GroupLimit(name, group.max, titles, np.round(shares, 15)))
     if rule := caps.concentration:
         limits.append(
@@ -116,18 +117,30 @@ def build_limits(
     return [limit for limit in limits if only is None or limit.name in only], unit
 
 
+def _numbered(labels: pl.Series) -> tuple[list[str], Ints]:
+    """The distinct labels in order, and each row's place among them."""
+    cells = [str(cell) for cell in labels.to_list()]
+    place = {label: number for number, label in enumerate(sorted(set(cells)))}
+    return list(place), np.array([place[cell] for cell in cells], np.int64)
+
+
 def apply_caps(
-    uncapped: Floats, caps: Caps, labels: pl.DataFrame, only: Collection[str] | None = None
+    uncapped: Floats,
+    caps: Caps,
+    labels: pl.DataFrame,
+    only: Collection[str] | None = None,
+    explain: bool = True,
+    pose: Pose | None = None,
 ) -> Weights:
     """Cap under all of `caps`, or `only` some. Raises `InfeasibleCapsError` if they conflict."""
     stated, unit = build_limits(caps, labels, uncapped, only)
     by_unit = sums_by(unit, uncapped)
     size = sums_by(unit, np.nan_to_num(floats(labels["fmc_usd"])))
     limits = stated
-    capped = cap(by_unit, limits, size)
+    capped = cap(by_unit, limits, size, pose)
     if capped is None:
-        limits = loosen(by_unit, stated, caps.relax)
-        capped = cap(by_unit, limits, size)
+        limits = loosen(by_unit, stated, caps.relax, explain)
+        capped = cap(by_unit, limits, size, pose)
     if capped is None:
         raise SolverError("No weights were found, although the caps can be met.")
     loosened = {b.name: b.level for a, b in zip(stated, limits, strict=True) if a.level != b.level}
