@@ -1,0 +1,1 @@
+"""Who goes in and who goes out: the next reconstitution, run again on simulated prices."""

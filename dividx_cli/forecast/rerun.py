@@ -1,0 +1,193 @@
+"""One reconstitution, ready to be held again on any path by the code that `rebalance` runs.
+
+Whatever no price can change is worked out once. Indices that this one is built on are held on the
+same path first.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import Flags, Floats, Ints, flags, ints
+from dividx_cli.definition.weighting import Weighting
+from dividx_cli.errors import InputError, bad_input
+from dividx_cli.forecast.contenders import contenders, reads_prices
+from dividx_cli.forecast.dual import DualProblem
+from dividx_cli.forecast.paths import Path
+from dividx_cli.forecast.repricing import Repricer
+from dividx_cli.notes import Notes
+from dividx_cli.review import constituents
+from dividx_cli.review.current import as_holdings
+from dividx_cli.review.engine import request_for
+from dividx_cli.review.proforma import at_pricing
+from dividx_cli.review.result import Review
+from dividx_cli.selection.select import select
+from dividx_cli.snapshot.measures import Measures
+from dividx_cli.snapshot.request import Snapshot
+from dividx_cli.snapshot.sources import StoreSource
+from dividx_cli.weighting.weights import apply_caps, cap_labels, proportions
+
+# What selection and weighting read of their own accord.
+_ALWAYS_READ = ("security_id", "is_member", "company_id", "designated", "deleted_on", "currency")
+
+
+@dataclass(frozen=True)
+class Basket:
+    """The constituents on one path, in rising `sid` order."""
+
+    sids: Ints
+    rank: Ints
+    universe: Measures
+    selected: Flags
+    """Which rows of `universe` they are."""
+    sleeves: tuple["Basket", ...] = ()
+
+
+class Rerun:
+    """An index with rules of its own. `frame` holds every security that a path may read."""
+
+    def __init__(self, review: Review, source: StoreSource) -> None:
+        self.review, self.rules = review, review.rules
+        self.upstream = {name: rerun_of(own, source) for name, own in review.upstream.items()}
+        self._store = source.store
+        self._overrides = source.overrides().of(self.rules.id)
+        members = as_holdings(pl.DataFrame({"security_id": review.members}, {"security_id": str}))
+        self._request = request_for(
+            self.rules, review.dates, review.asof, members, review.upstream, Notes()
+        )
+        self._universe_moves = bool(self.rules.universe.index) or any(
+            reads_prices(screen, self.rules) for screen in self.rules.universe.where.values()
+        )
+        frame = self._rows(source)
+        if not self._universe_moves and not self.rules.sleeves:
+            self.rules, rows = contenders(self.rules, review.record)
+            read = {*_ALWAYS_READ, "fmc_usd", *self._request.needs.columns}
+            frame = frame.filter(rows).select(
+                name for name in frame.columns if name.removeprefix("pricing_") in read
+            )
+        self.measures = Measures(frame.rechunk(), self.rules.measures)
+        self.repricer = Repricer(frame, self._sids(frame), review.dates, review.asof)
+        self._kept = self._decided("keep") & flags(frame["is_member"])
+        self._excluded = self._decided("exclude")
+        self._trading = flags(frame["deleted_on"].is_null())
+        # Fills the cache of formulas, which paths share wherever they read no price.
+        self._today = self._select(self.measures, {})
+
+    def family(self) -> Iterator["Rerun"]:
+        yield self
+        for rerun in self.upstream.values():
+            yield from rerun.family()
+
+    def basket(self, path: Path) -> Basket:
+        universe = self._moved(path)
+        move = path.get(self.review.dates.reference)
+        if universe is self.measures and not self.upstream and not (move and move.per_usd):
+            return self._today
+        return self._select(universe, path)
+
+    def _select(self, universe: Measures, path: Path) -> Basket:
+        if self._universe_moves:
+            return self._from_the_start(universe.frame, path)
+        record = select(self.rules, universe, self._per_usd(path), self._kept, self._excluded)
+        selected = record.selected & self._trading
+        return Basket(self.repricer.sids[selected], record.rank[selected], universe, selected)
+
+    def weights(self, basket: Basket) -> Floats:
+        """Raises what `rebalance` would, if the basket cannot be weighted."""
+        assert self.rules.weighting is not None
+        return self._weighed(self.rules.weighting, basket.universe, basket.selected)
+
+    def _weighed(self, weighting: Weighting, universe: Measures, rows: Flags) -> Floats:
+        if not rows.any():
+            raise bad_input(self.rules.id, "no security is eligible")
+        measures = universe.where(rows)
+        measures = at_pricing(measures) if weighting.prices_of == "pricing" else measures
+        uncapped, caps = proportions(measures, weighting.formula), weighting.caps
+        labels = cap_labels(caps, measures)
+        return apply_caps(uncapped, caps, labels, explain=False, pose=DualProblem).capped
+
+    def _moved(self, path: Path) -> Measures:
+        columns = self.repricer.columns(path)
+        return self.measures.changed(columns) if columns else self.measures
+
+    def _per_usd(self, path: Path) -> Mapping[str, float]:
+        move, today = path.get(self.review.dates.reference), self.review.snapshot.per_usd
+        return {c: rate * move.per_usd.get(c, 1.0) for c, rate in today.items()} if move else today
+
+    def _from_the_start(self, frame: pl.DataFrame, path: Path) -> Basket:
+        """The universe itself depends on prices, so its filters run again too."""
+        if name := self.rules.universe.index:
+            parent = self.upstream[name].basket(path)
+            rank = np.zeros(len(self._store.securities.ids), np.int64)
+            rank[parent.sids] = parent.rank
+            ranks = pl.Series(rank[self.repricer.sids])
+            frame = frame.with_columns(parent_rank=ranks.set(ranks == 0, None))
+            frame = frame.filter(frame["is_member"] | (ranks > 0))
+        snapshot = Snapshot(frame, self._per_usd(path))
+        try:
+            record = constituents.reconstitute(self._request, snapshot, frame, self._overrides)[1]
+        except InputError:  # nobody is left: any other fault would have stopped today's review
+            nobody = np.zeros(0, np.int64)
+            return Basket(nobody, nobody, self.measures, np.zeros(len(self.measures), bool))
+        sids = self._sids(record.measures.frame)[record.selected]
+        return Basket(sids, record.rank[record.selected], record.measures, record.selected)
+
+    def _rows(self, source: StoreSource) -> pl.DataFrame:
+        if not self.upstream:
+            today = self.review.admission if self._universe_moves else self.review.record
+            return today.measures.frame
+        # Today's snapshot covers only those whom the other indices select today.
+        ids = set(self._request.needs.ids)
+        for rerun in self.upstream.values():
+            ids.update(rerun.measures.frame.drop_nulls("price")["security_id"])
+        request = replace(self._request, needs=replace(self._request.needs, ids=frozenset(ids)))
+        member = pl.col("security_id").is_in(request.holdings["security_id"].implode())
+        frame = source.snapshot(request).frame.with_columns(is_member=member)
+        if (events := self.rules.maintenance.extraordinary) and events.follow_parent:
+            of_parent = source.overrides().of(str(self.rules.universe.index))
+            frame = constituents.with_decided_deletions(frame, request, of_parent)
+        return constituents.with_decided_deletions(frame, request, self._overrides)
+
+    def _decided(self, decision: str) -> Flags:
+        ids = [made["security_id"] for made in self._overrides.in_force(decision, self.review.asof)]
+        return flags(self.measures.frame["security_id"].is_in(ids))
+
+    def _sids(self, frame: pl.DataFrame) -> Ints:
+        return ints(frame.select(self._store.securities.sid_of("security_id")).to_series())
+
+
+class CompositeRerun(Rerun):
+    """The sleeves' constituents together, each sleeve at its region's share of the market."""
+
+    _market: Flags | None = None
+
+    def _select(self, universe: Measures, path: Path) -> Basket:
+        sleeves = tuple(self.upstream[s.index].basket(path) for s in self.rules.sleeves.values())
+        held = np.concatenate([sleeve.sids for sleeve in sleeves])
+        selected = np.isin(self.repricer.sids, held, kind="table") & self._trading
+        sids = self.repricer.sids[selected]
+        return Basket(sids, np.zeros_like(sids), universe, selected, sleeves)
+
+    def weights(self, basket: Basket) -> Floats:
+        universe = basket.universe
+        if self._market is None or self._universe_moves:
+            self._market = constituents.admitted(self._request, universe.frame).inside
+        market = universe.where(self._market)
+        weight = np.zeros(len(universe))
+        for sleeve, own in zip(self.rules.sleeves.values(), basket.sleeves, strict=True):
+            rerun = self.upstream[sleeve.index]
+            rows = np.isin(self.repricer.sids, own.sids, kind="table")
+            if sleeve.weight_by is None or rerun.rules.weighting is None:
+                within = rerun.weights(own)
+            else:
+                weighting = rerun.rules.weighting.model_copy(update={"by": sleeve.weight_by})
+                within = self._weighed(weighting, universe, rows)
+            region_fmc = np.nansum(market.numbers("fmc_usd")[market.truths(sleeve.region)])
+            weight[rows] += region_fmc * within
+        return weight[basket.selected] / float(weight[basket.selected].sum())
+
+
+def rerun_of(review: Review, source: StoreSource) -> Rerun:
+    return (CompositeRerun if review.rules.sleeves else Rerun)(review, source)
