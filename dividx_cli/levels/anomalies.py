@@ -1,5 +1,6 @@
 """Prices that are probably wrong, or old. They are used as they stand, and reported."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,7 +8,10 @@ import polars as pl
 
 from dividx_cli.arrays import Floats, Ints, to_date
 from dividx_cli.errors import some
+from dividx_cli.levels.changes import Removal
 from dividx_cli.notes import Notes
+from dividx_cli.store.actions import Action
+from dividx_cli.store.tables import DELETIONS
 
 _SPLITS = np.array([1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
 # How far, in logs, a day's own move may take a jump from the exact ratio.
@@ -47,6 +51,16 @@ class Anomalies:
                 )
         for row, column in np.argwhere(days[:, None] - priced_on > self.stale_days):
             self._stale.add((int(priced_on[row, column]), int(sids[column])))
+
+    def unapplied(self, actions: Sequence[Action], removals: list[Removal]) -> None:
+        """A stated price stands for everything that a share receives on that day."""
+        stated = {removal.sid for removal in removals if removal.price is not None}
+        for action in actions:
+            if action.sid in stated and action.type not in (*DELETIONS, "dividend"):
+                self.notes.warn(
+                    f"{action.security_id} leaves on {action.ex_date} at a stated price, so its "
+                    f"{action.type} of that day is not applied. The price must allow for it."
+                )
 
     def report(self) -> None:
         if self._stale:

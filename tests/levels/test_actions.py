@@ -232,3 +232,10 @@ def test_deleting_everything_is_an_error(tmp_path):
     actions = [action(id, TUE, "delisting") for id in "AB"]
     with pytest.raises(InputError, match="every constituent"):
         week(tmp_path, actions=actions).hold()
+
+
+def test_an_action_beside_a_stated_price_is_reported(tmp_path):
+    market = week(tmp_path, {"K": [40] * 5}, actions=[SPIN, on_wednesday("merger", price=80)])
+    result = market.hold()
+    assert levels(result)[-1] == near(90)
+    assert warned(result, "A leaves", WED, "spin_off")

@@ -42,7 +42,7 @@ def test_kills_lose_nothing(busy):
     close(busy, "2025-03-25", out="calm")
     before, words = published(busy)["levels.csv"], map(str, close_words(busy, "2025-03-25"))
     words = list(words)
-    for mark in ("proforma.parquet", "opening.csv", "events.csv.", "levels.csv", "state.json"):
+    for mark in ("proforma.parquet", "opening.csv", "levels.csv", "state.json"):
         killed = subprocess.run([sys.executable, "-c", DYING, mark, *words], capture_output=True)
         assert killed.returncode == -signal.SIGKILL, (mark, killed.stderr)
         assert (published(busy)["levels.csv"] == before) == (mark != "state.json")

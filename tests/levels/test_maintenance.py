@@ -218,3 +218,12 @@ def test_a_composite_follows_deletions_but_not_recappings(tmp_path):
     result = market.run(*period, index=tmp_path / "both.yaml")
     assert events(result) == [("2025-05-01", "A", "dividend_review")]
     assert levels(result)[-1] == near(100 * 1300 / 1200 * 820 / 800)
+
+
+def test_a_bankruptcy_on_the_day_of_a_dividend_removal_still_costs_its_weight(tmp_path):
+    market = cut(
+        tmp_path, 0, "2025-04-10", actions=[action("A", "2025-05-01", "bankruptcy", price=0)]
+    )
+    result = market.run("2025-04-30", "2025-05-02")
+    assert levels(result) == near([100, 50, 50])
+    assert "bankruptcy at 0" in result.events["detail"].item()

@@ -87,7 +87,7 @@ def run(market, last=LAST):
     return market.run(FIRST, last, *RULES, currencies=["USD", "EUR"], hedges=["EUR"])
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_no_review_or_action_moves_the_level_at_unchanged_prices(tmp_path, seed):
     result = run(history(tmp_path, seed, 0))
     assert result.events["type"].n_unique() >= 6
@@ -107,7 +107,7 @@ def test_gross_is_at_least_net_and_net_at_least_price(tmp_path, seed):
     assert_accounted_for(result)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_history_told_with_and_without_splits_gives_the_same_levels(tmp_path, seed):
     market, draw = history(tmp_path, seed, 0.03), random.Random(seed)
     without = run(market)

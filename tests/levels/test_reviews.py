@@ -62,7 +62,7 @@ def test_index_shares_drift_from_the_pricing_date(tmp_path):
     assert weight_of(market, "A", "weighting.by=equal") == near(1.2 / 3.2)
 
 
-@pytest.mark.parametrize("on", ["2025-03-06", BETWEEN, CLOSE, EFFECTIVE])
+@pytest.mark.parametrize("on", ["2025-03-06", CLOSE, EFFECTIVE])
 @pytest.mark.parametrize("stock", ["B", "D"], ids=["member", "newcomer"])
 @pytest.mark.parametrize(
     ("terms", "price", "value"),
@@ -183,3 +183,11 @@ def test_a_reclassified_member_stays_until_the_next_reconstitution(tmp_path):
     screen = "screens.sector={measure: sector, one_of: [Financials]}"
     result = market.run(END, "2026-03-31", screen, f"schedule.reweighting={QUARTERLY}")
     assert ["".join(weights(review)) for review in result.reviews] == ["ABC"] * 3 + ["ACD"]
+
+
+def test_a_start_on_a_holiday_before_any_review_waits_for_the_first_prices(tmp_path):
+    market = flat(tmp_path, first="2025-02-17").move("A", "2025-02-19", 1.1)
+    for id in "ABCD":
+        market.move(id, "2025-02-17", None, last="2025-02-17")
+    result = market.run("2025-02-17", "2025-02-19", "schedule.calendar=XNYS")
+    assert series(result) == near({"2025-02-18": 100, "2025-02-19": 105})

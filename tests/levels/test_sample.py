@@ -112,3 +112,9 @@ def test_close_agrees_with_levels_across_a_review(sample, tmp_path):
         dividx("close", *common, "--date", on, "--out", tmp_path / "daily")
     once, daily = (tmp_path / name / "us-select" / "levels.csv" for name in ("once", "daily"))
     assert daily.read_bytes() == once.read_bytes()
+
+
+def test_the_committee_deletion_takes_effect(sample):
+    (made,) = pl.read_parquet(sample / "overrides.parquet").to_dicts()
+    result = run_levels(made["index"], "2024-11-01", "2024-11-29", data=sample)
+    assert events(result, "override") == [(str(made["date"]), made["security_id"], "override")]
