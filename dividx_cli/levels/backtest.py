@@ -15,6 +15,7 @@ from dividx_cli.levels.routines import deletions
 from dividx_cli.levels.routines.baskets import Baskets, Listing
 from dividx_cli.levels.routines.cap_check import CapCheck
 from dividx_cli.levels.routines.dividend_review import DividendReviews
+from dividx_cli.levels.routines.extraordinary.routine import ExtraordinaryEvents
 from dividx_cli.levels.routines.lists import SelectionLists
 from dividx_cli.levels.routines.replacement import Replacements
 from dividx_cli.levels.routines.reviews import Parent, Reviews
@@ -144,6 +145,8 @@ def _run(
         )
         parents[name] = Parent(parent, parent_reviews)
         run.notes.include(replace(parent.notes, warnings=[]))
+        if observers and (events := run.rules.maintenance.extraordinary) and events.follow_parent:
+            _open_next_business_day(parent)
 
     reviews = Reviews(timetable.reviews(first.close + DAY, period.last + _PROFORMA_LEAD), parents)
     members = _first_members(definition, store, first, current, run.notes)
@@ -154,7 +157,7 @@ def _run(
     lists = SelectionLists(reviews)
     check = CapCheck(reviews, timetable.freezes(first.close, period.last))
     run.watches.append(check.watch)
-    run.successor = Replacements(reviews, lists)
+    run.successor = replacements = Replacements(reviews, lists)
     routines: list[Routine] = [
         *observers,
         deletions.spun_off,
@@ -165,8 +168,30 @@ def _run(
         deletions.ParentLeavers(),
         deletions.Decisions(run),
     ]
+    editions = definition.editions(first.close, period.last)
+    if any(definition.rules(edition.first).maintenance.extraordinary for edition in editions):
+        extraordinary = ExtraordinaryEvents(run, reviews, replacements)
+        run.successor = extraordinary.successor
+        routines.append(extraordinary)
+    _note_untaxed(run)
     run.proceed(routines, progress)
     return run, reviews, check, lists
+
+
+def _open_next_business_day(run: Run) -> None:
+    """Replacements are chosen at the open, and a subset's next-open file needs its parent's."""
+    opening = run.calendar.shift(run.day, 1)
+    while run.day < opening:
+        run.open_next_day()
+        run.day += DAY
+
+
+def _note_untaxed(run: Run) -> None:
+    if run.rules.calculation.actions == "follow_shares" and not run.withholding.known:
+        run.notes.warn(
+            "With no withholding table nothing is withheld: TR stands for the return index, and "
+            "special dividends and returns of capital come off prices in full."
+        )
 
 
 def _first_review(
@@ -186,7 +211,7 @@ def _first_review(
     if span[0] <= last.reference:
         return last, []
     calendar = timetable.calendar(period.first)
-    day = max(calendar.on_or_before(period.first), span[0])
+    day = max(calendar.on_or_before(period.first), calendar.shift(span[0] - DAY, 1))
     warning = (
         f"Prices begin on {span[0]}, too late for the reconstitution effective {last.effective}, "
         f"so the first basket is selected on the data of {day}."

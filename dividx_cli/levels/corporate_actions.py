@@ -10,6 +10,7 @@ from dividx_cli.errors import bad_input
 from dividx_cli.levels.basket import Basket
 from dividx_cli.levels.ledger import rounded
 from dividx_cli.levels.market import units_of
+from dividx_cli.snapshot.free_float import part_tendered
 from dividx_cli.store.actions import RIGHTS, SPLITS, Action
 
 if TYPE_CHECKING:
@@ -42,12 +43,14 @@ def apply_action(run: "Run", action: Action) -> None:
             _spin_off(run, action)
         case "tender":
             if terms.actions == "follow_shares":
-                bought = _part_tendered(run, action)
+                bought = part_tendered(run.store, action, close)
                 _restate(
                     run, action, (close - (action.price or 0) * bought) / (1 - bought), 1 - bought
                 )
         case _ if action.type in RIGHTS and terms.actions == "follow_shares":
-            _restate(run, action, action.adjusted_price(close), action.subscription(close)[0])
+            _with_new_shares(run, action, close)
+        case "stock_dividend" if action.amount and terms.actions == "follow_shares":
+            _with_new_shares(run, action, close)
         case _ if action.type in _PAID_IN_CASH and terms.actions == "follow_shares":
             _record_cash(run, action, ("PR", "TR", "NTR"))
         case _:
@@ -84,7 +87,7 @@ def _restate(
 def _record_cash(run: "Run", action: Action, series: tuple[str, ...]) -> None:
     """Cash that comes off the price: in full in the gross series, less tax in the others."""
     basket, row = run.basket, run.basket.position(action.sid)
-    tax = run.withholding.rate(action.sid, action.ex_date) if run.withholding.known else 0.0
+    tax = _tax(run, action)
     close, before = float(basket.price[row]), basket.values[row]
     decimals = run.rules.calculation.rounding.inputs
     shares = rounded(basket.shares[row] * action.split_factor, decimals)
@@ -112,7 +115,10 @@ def _spin_off(run: "Run", action: Action) -> None:
         rate = run.basket.units_per_usd[parent] / run.basket.units_per_usd[row]
         action = replace(action, price=price * rate)
     elif held:
-        return  # a user's basket lists the child itself
+        if children[0] in run.children:  # from a second parent, and not from a user's own list
+            row = run.basket.position(children[0])
+            run.basket.shares[row] += run.basket.shares[parent] * action.ratio
+        return
     elif run.rules.maintenance.spin_offs != "adjust_price" or action.price is None:
         if not len(children):
             where = (
@@ -131,18 +137,15 @@ def _spin_off(run: "Run", action: Action) -> None:
     _restate(run, action, action.adjusted_price(float(run.basket.price[parent])), 1.0)
 
 
-def _part_tendered(run: "Run", action: Action) -> float:
-    """`b` of every `a` shares are bought back, or else `amount` shares in all."""
-    part = action.ratio if action.a and action.b else np.nan
-    if np.isnan(part) and action.amount is not None:
-        sids = np.array([action.sid])
-        row = run.store.latest_rows("shares", sids, run.day).row(0, named=True)
-        if row["shares"]:
-            splits = run.store.actions.split_factor(sids, day_number(row["date"]), action.ex_date)
-            part = action.amount / (row["shares"] * splits[0])
-    close = run.basket.price[run.basket.position(action.sid)]
-    if action.price is None or not 0 <= part < 1 or action.price * part >= close:
-        where = f"{run.store.actions.source} [tender of {action.security_id} on {action.ex_date}]"
-        fix = "Give its price, and either a and b (b of every a shares) or amount (shares bought)."
-        raise bad_input(where, "its terms are missing or leave nothing", fix)
-    return part
+def _with_new_shares(run: "Run", action: Action, close: float) -> None:
+    """A dividend that the new shares forgo adds to their cost, net of withholding tax."""
+    terms = action
+    if action.amount:
+        terms = replace(action, amount=action.amount * (1 - _tax(run, action)))
+    if action.type == "stock_dividend":
+        terms = replace(terms, type="rights", price=0.0)
+    _restate(run, action, terms.adjusted_price(close), terms.subscription(close)[0])
+
+
+def _tax(run: "Run", action: Action) -> float:
+    return run.withholding.rate(action.sid, action.ex_date) if run.withholding.known else 0.0

@@ -13,17 +13,18 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from dividx_cli.arrays import Floats, Ints
+from dividx_cli.arrays import Floats, Ints, day_number
 from dividx_cli.definition.model import Rules
 from dividx_cli.errors import bad_input
 from dividx_cli.levels import valuation
 from dividx_cli.levels.anomalies import Anomalies
 from dividx_cli.levels.basket import Basket
 from dividx_cli.levels.changes import Addition, Change, NewShares, Removal
-from dividx_cli.levels.corporate_actions import apply_action, describe
+from dividx_cli.levels.corporate_actions import apply_action
 from dividx_cli.levels.ledger import Ledger, rounded
-from dividx_cli.levels.market import Stretch, entering, load_stretch
+from dividx_cli.levels.market import Stretch, entering, load_stretch, units_of
 from dividx_cli.levels.payouts import Withholding
+from dividx_cli.levels.removals import with_deletions
 from dividx_cli.levels.trace import Trace
 from dividx_cli.levels.turnover import Swap
 from dividx_cli.notes import Notes
@@ -110,7 +111,10 @@ class Run:
 
     def scope(self, sids: Ints) -> Scope:
         rules = self.rules
-        return Scope(self.store, sids, rules.readings, rules.fx_fixing, self.overrides, self.notes)
+        follow = rules.calculation.actions == "follow_shares"
+        return Scope(
+            self.store, sids, rules.readings, rules.fx_fixing, self.overrides, self.notes, follow
+        )
 
     def stretch(self, sids: Ints | None = None, day: date | None = None) -> Stretch:
         """The data of `sids` (by default the held stocks) around `day` (by default tomorrow)."""
@@ -182,13 +186,9 @@ class Run:
         self.ledger.open(self.basket.value)
         changes = self.agenda.pop(day, [])
         actions = self.stretch().actions.get(day, ())
-        decided = {change.sid for change in changes if isinstance(change, Removal)}
-        changes += [
-            Removal(action.sid, action.type, describe(action), action.price)
-            for action in actions
-            if action.type in DELETIONS and action.sid not in decided
-        ]
-        self._remove([change for change in changes if isinstance(change, Removal)])
+        removals = with_deletions([c for c in changes if isinstance(c, Removal)], actions)
+        self.anomalies.unapplied(actions, [r for r in removals if r.sid in self.basket])
+        self._remove(removals)
         for change in changes:
             if isinstance(change, Addition) and change.sid not in self.basket:
                 self._add(change)
@@ -232,7 +232,13 @@ class Run:
                 self._add(addition)
 
     def _add(self, addition: Addition) -> None:
-        newcomer = replace(self.quote(np.array([addition.sid])), shares=np.array([addition.shares]))
+        sids, shares = np.array([addition.sid]), np.array([addition.shares])
+        if addition.price is None or self.stretch(sids).has_traded(addition.sid, self.day):
+            newcomer = replace(self.quote(sids), shares=shares)
+        else:
+            units = units_of(self.scope(sids), self.opening, self.rated_on)
+            eve = np.array([day_number(self.day)])
+            newcomer = Basket(sids, shares, np.array([addition.price]), eve, units)
         self.basket = self.basket.joined(newcomer)
         self.record(addition.sid, addition.type, newcomer.value, addition.detail)
         self.applied.append((self.opening, addition))

@@ -1,6 +1,7 @@
 """Puts the record of a selection into words and tables."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 import polars as pl
@@ -96,7 +97,9 @@ def funnel(record: Record) -> list[tuple[str, int]]:
 
 def _passed_over(rules: Rules, record: Record, row: int) -> str:
     assert rules.selection is not None and record.group is not None
-    buffers = [step.within for step in rules.selection.passes if step.top or step.members_within]
+    # A pass that comes after all non-members only fills what they cannot, and is no buffer.
+    passes = takewhile(lambda step: step.non_members_within != "all", rules.selection.passes)
+    buffers = [step.within for step in passes if step.top or step.members_within]
     if record.member[row] and buffers:
         ranked = int(record.rank[record.group == record.group[row]].max())
         if record.rank[row] > (widest := max(count_of(within, ranked) for within in buffers)):

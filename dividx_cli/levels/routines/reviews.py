@@ -9,8 +9,8 @@ import polars as pl
 
 from dividx_cli.arrays import Ints, floats
 from dividx_cli.errors import bad_input
-from dividx_cli.levels.basket import Basket
 from dividx_cli.levels.changes import Removal
+from dividx_cli.levels.handover import hand_over
 from dividx_cli.levels.run import Run
 from dividx_cli.notes import Notes
 from dividx_cli.review.current import as_holdings
@@ -55,8 +55,7 @@ class Reviews:
             return
         basket = replace(run.quote(sids), shares=floats(review.proforma["index_shares"]).copy())
         detail = ", ".join(f"{n} {word}" for n, word in _counts(run.members, sids) if n)
-        basket = basket.joined(_children(run, basket))
-        run.replace_basket(basket, dates.kind, dates.effective, detail)
+        hand_over(run, basket, dates.kind, dates.effective, detail)
 
     def reconstitution_by(self, day: date) -> Review | None:
         """The last one whose final close is on or before `day`."""
@@ -72,8 +71,11 @@ class Reviews:
         definition, notes = run.timetable.definition, Notes()
         rules = definition.rules(dates.close)
         upstream = {}
-        if dates.kind == "reconstitution":
+        if rules.maintenance.extraordinary:
+            holdings = _as_announced(run, dates, holdings)
+        elif dates.kind == "reconstitution":
             holdings = _with_late_leavers(run, dates, holdings)
+        if dates.kind == "reconstitution":
             upstream = {
                 name: self.parents[name].review_for(dates, rules.sleeves != {})
                 for name in rules.built_on
@@ -120,19 +122,26 @@ def _with_late_leavers(run: Run, dates: ReviewDates, holdings: pl.DataFrame) -> 
     )
 
 
-def _children(run: Run, basket: Basket) -> Basket:
-    """Spun-off stocks that have yet to trade, in proportion to their parents' new shares."""
-    waiting = {
-        sid: action
-        for sid, action in run.children.items()
-        if action.sid in basket and sid not in basket
-    }
-    children = run.basket.where(np.isin(run.basket.sids, list(waiting)))
-    shares = [
-        basket.shares[basket.position(waiting[sid].sid)] * waiting[sid].ratio
-        for sid in children.sids
-    ]
-    return replace(children, shares=np.array(shares, float))
+def _as_announced(run: Run, dates: ReviewDates, holdings: pl.DataFrame) -> pl.DataFrame:
+    """The members that the announcement started from, whatever has happened since.
+
+    A reweighting selects nothing, so it only leaves out new companies, which it could not price.
+    """
+    selects, ids = dates.kind == "reconstitution", run.store.securities.ids
+    first = {change.sid: change for day, change in reversed(run.applied) if day > dates.pricing}
+    joined, left = [], []
+    for sid, change in first.items():
+        if not isinstance(change, Removal):
+            joined += [ids[sid]] * (selects or change.type != "replacement")
+        elif change.type == "spin_off_removal":
+            joined.append(ids[sid])
+        elif selects and ids[sid] not in holdings["security_id"]:
+            left.append(ids[sid])
+    back = as_holdings(pl.DataFrame({"security_id": left}, {"security_id": pl.String}))
+    stayed = holdings.filter(
+        ~pl.col("security_id").is_in(pl.Series(joined, dtype=pl.String).implode())
+    )
+    return pl.concat([stayed, back]).sort("security_id")
 
 
 def _counts(old: Ints, new: Ints) -> list[tuple[int, str]]:
