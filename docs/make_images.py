@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from PIL import Image
 from rich.console import Console
-from rich.terminal_theme import MONOKAI
+from rich.terminal_theme import TerminalTheme
 from rich.text import Text
 
 from tests.report.chromium import launched
@@ -17,9 +17,12 @@ from tests.report.chromium import launched
 IMAGES = Path(__file__).parent / "images"
 REBALANCE = "rebalance --index epac --asof 2025-02-21"
 COLUMNS = 100
-TERMINAL = """<body style="margin:0"><pre style="display:inline-block; margin:0; padding:18px 22px;
-font:14px/1.3 'DejaVu Sans Mono','Liberation Mono',Menlo,monospace; color:#e6e9ee;
-background:#1b2430">{code}</pre>"""
+TERMINAL = """<body style="margin:0; background:{background}; color:{foreground}">
+<pre style="display:inline-block; margin:0; padding:18px 22px;
+font:14px/1.3 'DejaVu Sans Mono','Liberation Mono',Menlo,monospace">{code}</pre>"""
+_ANSI = ("1b2430", "ff8f87", "7fd6a0", "f2b866", "7fb2f0", "d9a0e8", "6fd0d0", "f4f6f8")
+_COLOURS = [tuple(bytes.fromhex(code)) for code in _ANSI]
+THEME = TerminalTheme(_COLOURS[0], _COLOURS[-1], _COLOURS)
 # One picture cannot hold the whole page, so it goes from the heading straight to the weights.
 EXCERPT = "main > section:not(#weights), footer, .pair > :nth-child(n+3) { display: none }"
 
@@ -43,7 +46,7 @@ def terminal_page(words: str, output: str) -> str:
     console = Console(file=io.StringIO(), record=True, width=COLUMNS)
     console.print(Text.assemble(("$ ", "green"), (f"dividx {words}", "bold")))
     console.print(Text.from_ansi(output.rstrip()))
-    return console.export_html(theme=MONOKAI, code_format=TERMINAL, inline_styles=True)
+    return console.export_html(theme=THEME, code_format=TERMINAL, inline_styles=True)
 
 
 def save(screenshot: bytes, name: str) -> None:

@@ -43,10 +43,13 @@ def _of_ranks(rules: Rules, ranked: pl.DataFrame) -> Iterator[Edge]:
     assert rules.selection is not None
     measure, within = rules.selection.rank_by or "sum of ranks", rules.selection.within
     ranked = _with_values(ranked, "score", measure).sort("rank", "security_id")
-    if within and within not in ranked.columns:
+    # A screen's column holds its measure, whatever the screen is called.
+    held = {name: name for name in ranked.columns if name not in rules.screens | rules.cuts}
+    group = (held | {str(s.measure): name for name, s in rules.screens.items()}).get(within or "")
+    if within and not group:
         yield from _by_reason(rules.selection.passes, ranked, measure)
         return
-    ranked = ranked.with_columns(group=pl.col(within) if within else pl.lit(None, pl.String))
+    ranked = ranked.with_columns(group=pl.col(group) if group else pl.lit(None, pl.String))
     sizes = ranked.select(pl.col("rank").max().over("group"))["rank"]
     for step in rules.selection.passes:
         if step.within not in (None, "all"):
@@ -70,6 +73,7 @@ def _by_reason(passes: list[Pass], ranked: pl.DataFrame, measure: str) -> Iterat
     left_out = ranked.filter(selected=False).sort(
         pl.col("rank") - missed, nulls_last=True, maintain_order=True
     )
+    left_out = left_out.with_columns(note=reason.str.replace(r"^rank \d+: ", ""))
     for step in passes:
         if step.members_within not in (None, "all"):
             kept = ranked.filter(reason.str.ends_with(f": {step.label}"))

@@ -38,6 +38,7 @@ _STYLE: dict[Any, Any] = {
     "grid.color": _GRID,
     "path.simplify_threshold": 0.3,
     "svg.fonttype": "none",
+    "xtick.major.pad": 6,
     "ytick.major.size": 0,
 }
 
@@ -184,8 +185,9 @@ def _svg(title: str, draw: Draw, width: int, height: int) -> Markup:
 def _date_axis(axes: Axes, width: int) -> None:
     first, last = axes.get_xlim()
     most = min(width // 65, 12)
-    if last - first < most:
-        locator = _dates.DayLocator(tz=UTC)
+    if last - first < 100:
+        # Even steps: days of the month would put the 29th against the 1st.
+        locator = _dates.DayLocator(interval=int((last - first) // most) + 1, tz=UTC)
     else:
         locator = _dates.AutoDateLocator(tz=UTC, minticks=2, maxticks=most)
     formats, at_zero = ["%Y", "%b", *["%d %b"] * 4], ["", "%Y", *["%d %b"] * 4]

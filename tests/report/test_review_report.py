@@ -75,7 +75,8 @@ def test_each_edge_has_its_neighbours_on_the_right_side(page):
     assert [row[1:3] for row in size[-3:]] == [["Stock 9", "5bn"], [], ["Small", "700m"]]
 
 
-def test_within_groups_the_nearest_is_by_its_own_groups_buffer(tmp_path):
+@pytest.mark.parametrize("screen", ["", "screens.home={measure: country, one_of: [GB, US]}"])
+def test_within_groups_the_nearest_is_by_its_own_groups_buffer(tmp_path, screen):
     # Half of 10 and half of 4: rank 6 misses its buffer by one place, and rank 4 by two.
     members = {("GB", 5), ("GB", 6), ("US", 4)}
     rows = [
@@ -85,8 +86,9 @@ def test_within_groups_the_nearest_is_by_its_own_groups_buffer(tmp_path):
     ]
     passes = "selection.passes=[{members_within: 50%}, non_members]"
     settings = ("selection.within=country", "selection.count=2", passes, "weighting.caps=null")
-    page = report(reviewed(tmp_path, rows, *(word for s in settings for word in ("--set", s))))
-    inside, _, *outside = page.under("edges")[0]
+    flags = [word for text in (*settings, screen) if text for word in ("--set", text)]
+    inside, line, *outside = report(reviewed(tmp_path, rows, *flags)).under("edges")[0]
+    assert (line == ["top 50% of its group"]) == bool(screen)
     assert [row[1].split()[0] for row in (inside, *outside)] == ["GB5", "GB6", "US4"]
 
 
