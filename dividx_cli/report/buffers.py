@@ -41,7 +41,7 @@ def edges(rules: Rules, selection: pl.DataFrame) -> list[Edge]:
 
 def _of_ranks(rules: Rules, ranked: pl.DataFrame) -> Iterator[Edge]:
     assert rules.selection is not None
-    measure, within = rules.selection.rank_by or "sum of ranks", rules.selection.within
+    measure, within = rules.selection.rank_by or "score", rules.selection.within
     ranked = _with_values(ranked, "score", measure).sort("rank", "security_id")
     # A screen's column holds its measure, whatever the screen is called.
     held = {name: name for name in ranked.columns if name not in rules.screens | rules.cuts}

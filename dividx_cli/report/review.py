@@ -31,7 +31,7 @@ def contents(folder: Folder) -> dict[str, object]:
         folder.csv("changes.csv")
         .join(selection.select("security_id", "rank"), "security_id", "left")
         .join(proforma.select("security_id", "weight"), "security_id", "left")
-        .sort("rank", "security_id", nulls_last=True)
+        .sort("rank", "reason", "security_id", nulls_last=True)
     )
     before = "Drifted" if manifest["review"] == "capping" else "Uncapped"
     uncapped, weight = floats(proforma["uncapped_weight"]), floats(proforma["weight"])
