@@ -53,8 +53,9 @@ def forecast(
     today = reviewer.review(definition, timetable.next_review(reviewer.asof, "reconstitution"))
     notes, store = Notes(tables=today.notes.tables), source.store
     notes.include(today.notes)
-    _note_data_to_come(today, notes)
     rerun = rerun_of(today, source)
+    for own in rerun.family():
+        _note_data_to_come(own.review, notes)
     paths = simulated_paths(rerun, store, timetable.calendar(today.dates.close), simulation, notes)
     probability, weight, unweighted = _tally(rerun, store, paths, notes, progress)
     table = _table(rerun, store, probability, weight)

@@ -1,6 +1,7 @@
 """Tests of one security at a time."""
 
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -14,6 +15,7 @@ from dividx_cli.snapshot.measures import Measures, columns_behind
 from dividx_cli.snapshot.needs import screen_formulas
 
 TOLERANCE = 1e-9
+_quantity = cache(parse_quantity)
 
 
 def comparable(values: Floats) -> Floats:
@@ -66,7 +68,7 @@ def apply_screen(
         threshold = np.where(member, own, threshold)
     passed = meets(value, screen.comparison, threshold)
     outcome = outcomes(passed, np.isnan(value) | np.isnan(threshold), exempt)
-    written = parse_quantity(screen.threshold)
+    written = _quantity(screen.threshold)
     unit = (written.currency or "%" * written.percent) if written else ""
     rate = per_usd.get(unit, 1.0)
     return Step(
@@ -91,7 +93,7 @@ def _threshold(
     measures: Measures,
     per_usd: Mapping[str, float],
 ) -> Floats:
-    quantity = parse_quantity(written)
+    quantity = _quantity(written)
     if quantity is None:
         return measures.numbers(str(written))
     if quantity.currency:

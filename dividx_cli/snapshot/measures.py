@@ -132,6 +132,10 @@ class Measures:
             return self.values(self.named[formula])
         if formula not in BUILT_IN and (formula in self._replaced or formula in self._frame):
             return self.column(formula)
+        if formula == "iad_yield":
+            # Each path of a forecast needs this one anew, and a query costs ten times as much.
+            with np.errstate(divide="ignore", invalid="ignore"):
+                return _finite(formula, self.numbers("iad") / self.numbers("price"))
         expression = BUILT_IN[formula] if formula in BUILT_IN else compile_formula(formula)
         names = set(expression.meta.root_names()) - {formula}
         inputs = [self.values(name).alias(name) for name in names]
@@ -144,9 +148,8 @@ class Measures:
             values = values.cast(pl.Float64)
         if len(values) != len(self):
             values = values.new_from_index(0, len(self))
-        if values.dtype.is_float():
-            numbers = floats(values)
-            return pl.Series(
-                formula, np.where(np.isinf(numbers), np.nan, numbers), nan_to_null=True
-            )
-        return values
+        return _finite(formula, floats(values)) if values.dtype.is_float() else values
+
+
+def _finite(name: str, numbers: Floats) -> pl.Series:
+    return pl.Series(name, np.where(np.isinf(numbers), np.nan, numbers), nan_to_null=True)
