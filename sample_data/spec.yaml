@@ -39,7 +39,7 @@ companies:
 deletion_months: [1, 2, 5, 7, 8, 11]
 
 # Committee decisions: each index deletes one member on that day.
-committee_deletions: {islamic: 2024-11-06}
+committee_deletions: {islamic: 2024-04-10}
 
 # Events per company and year.
 rates:
@@ -249,13 +249,13 @@ anchors:
   - {country: US, sector: "20", value: 210, dividend_yield: 0.046}
   - {country: US, sector: "40", value: 190, dividend_yield: 0.052}
   - {country: CA, sector: "40", value: 150, dividend_yield: 0.075, share_price: 190, ticker: NA}
-  - {country: GB, sector: "10", value: 420, dividend_yield: 0.085}
-  - {country: GB, sector: "30", value: 330, dividend_yield: 0.085}
-  - {country: CH, sector: "35", value: 390, dividend_yield: 0.08}
-  - {country: FR, sector: "55", value: 310, dividend_yield: 0.085}
-  - {country: AU, sector: "15", value: 400, dividend_yield: 0.085}
+  - {country: GB, sector: "10", value: 420, dividend_yield: 0.105}
+  - {country: GB, sector: "30", value: 330, dividend_yield: 0.105}
+  - {country: CH, sector: "35", value: 390, dividend_yield: 0.105}
+  - {country: FR, sector: "55", value: 310, dividend_yield: 0.105}
+  - {country: AU, sector: "15", value: 400, dividend_yield: 0.105}
   - {country: AU, sector: "40", value: 230, dividend_yield: 0.08}
-  - {country: HK, sector: "40", value: 360, dividend_yield: 0.085}
+  - {country: HK, sector: "40", value: 360, dividend_yield: 0.105}
   - {country: SG, sector: "50", value: 260, dividend_yield: 0.085}
   - {country: JP, sector: "25", value: 300, dividend_yield: 0.075}
   - {country: KR, sector: "45", value: 120, dividend_yield: 0.075}
@@ -266,6 +266,16 @@ anchors:
   - {country: BR, sector: "15", value: 170, dividend_yield: 0.105}
   - {country: ZA, sector: "50", value: 160, dividend_yield: 0.1}
   - {country: SA, sector: "55", value: 240, dividend_yield: 0.095}
+  # Without a middle class, five times FMC weight would leave too little room beside the giants.
+  - {country: GB, sector: "40", value: 60, dividend_yield: 0.115}
+  - {country: GB, sector: "40", value: 45, dividend_yield: 0.12}
+  - {country: GB, sector: "55", value: 50, dividend_yield: 0.115}
+  - {country: GB, sector: "15", value: 40, dividend_yield: 0.12}
+  - {country: IT, sector: "40", value: 55, dividend_yield: 0.115}
+  - {country: ES, sector: "40", value: 45, dividend_yield: 0.12}
+  - {country: DE, sector: "25", value: 55, dividend_yield: 0.115}
+  - {country: "NO", sector: "10", value: 50, dividend_yield: 0.12}
+  - {country: SE, sector: "20", value: 40, dividend_yield: 0.115}
   - {country: HK, sector: "60", value: 4, dividend_yield: 0.19}
   - {country: HK, sector: "20", value: 3, dividend_yield: 0.18}
   - {country: SG, sector: "20", value: 3, dividend_yield: 0.18}

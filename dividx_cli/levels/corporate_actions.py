@@ -101,6 +101,10 @@ def _record_cash(run: "Run", action: Action, series: tuple[str, ...]) -> None:
     if "PR" in series:
         basket.price[row] = prices["PR"]
         run.multiply_shares(action.sid, action.split_factor)
+    else:
+        parts = {name: 1 - price / close for name, price in prices.items()}
+        run.carried.add(action.sid, day_number(action.ex_date), parts)
+        changes = dict.fromkeys(series, 0.0)  # the ledger books what is carried
     run.record(action.sid, action.type, changes, describe(action))
 
 

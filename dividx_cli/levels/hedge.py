@@ -51,7 +51,7 @@ def hedge_for(run: Run, currency: str, days: Ints) -> Hedge | None:
         return None
     months, to_run = _months(days, run.calendar)
     spans = run.trace.spans
-    total = np.concatenate([span.market_value for span in spans])
+    total = np.concatenate([span.market_values["PR"] for span in spans])
     gain = np.zeros(len(days))
     for exposure in sorted({name for span in spans for name in span.by_currency} - {currency}):
         held = [span.by_currency.get(exposure, np.zeros(len(span.days))) for span in spans]

@@ -1,6 +1,6 @@
 """Divisors, and the account of every change to them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -35,24 +35,37 @@ class Ledger:
     is rounded once, at the end of it.
     """
 
-    def __init__(self, return_types: list[str], decimals: int | None) -> None:
+    def __init__(
+        self,
+        return_types: list[str],
+        decimals: int | None,
+        carried: Callable[[], Mapping[str, float]],
+    ) -> None:
+        """`carried` gives, by series, the dividends that the basket's prices still include."""
+        self._carried_now = carried
+        self._carried: Mapping[str, float] = {}
         self.divisors = dict.fromkeys(return_types, 1.0)
         self.events: list[Event] = []
         self._decimals = decimals
         self._values: dict[str, float] = {}
         self._last_events: dict[str, int] = {}
 
-    def rebase(self, market_value: float, level: float) -> None:
-        """Start the series here. What went before is forgotten."""
-        self.divisors = dict.fromkeys(self.divisors, rounded(market_value / level, self._decimals))
+    def rebase(self, market_values: Mapping[str, float], level: float) -> None:
+        """Start each series here. What went before is forgotten."""
+        self.divisors = {
+            n: rounded(market_values[n] / level, self._decimals) for n in self.divisors
+        }
         self.events.clear()
 
     def open(self, market_value: float) -> None:
-        self._values = self._values or dict.fromkeys(self.divisors, market_value)
+        if not self._values:
+            self._carried = self._carried_now()
+            self._values = {n: market_value - self._carried.get(n, 0.0) for n in self.divisors}
 
     def revalue(self, gain: float) -> None:
         """A gain or loss that the level takes."""
-        self._values = {name: value + gain for name, value in self._values.items()}
+        released = self._released()
+        self._values = {name: value + gain + released[name] for name, value in self._values.items()}
 
     def record(
         self,
@@ -64,9 +77,10 @@ class Ledger:
     ) -> None:
         """A change of market value that the level must not take: in all series, or in some."""
         changes = change if isinstance(change, Mapping) else dict.fromkeys(self.divisors, change)
+        released = self._released()
         for name in (name for name in self.divisors if name in changes):
             before, divisor = self._values[name], self.divisors[name]
-            self._values[name] = after = before + changes[name]
+            self._values[name] = after = before + changes[name] + released[name]
             self.divisors[name] = divisor * (after / before)
             self._last_events[name] = len(self.events)
             self.events.append(
@@ -89,3 +103,8 @@ class Ledger:
                 self.divisors[name] = rounded(self.divisors[name], self._decimals)
                 self.events[row] = replace(self.events[row], divisor_after=self.divisors[name])
         self._values, self._last_events = {}, {}
+
+    def _released(self) -> dict[str, float]:
+        """How far the carried dividends have fallen since the last entry."""
+        before, self._carried = self._carried, self._carried_now()
+        return {n: before.get(n, 0.0) - self._carried.get(n, 0.0) for n in self.divisors}

@@ -21,6 +21,7 @@ from dividx_cli.levels.anomalies import Anomalies
 from dividx_cli.levels.basket import Basket
 from dividx_cli.levels.changes import Addition, Change, NewShares, Removal
 from dividx_cli.levels.corporate_actions import apply_action
+from dividx_cli.levels.ex_dividend import CarriedDividends
 from dividx_cli.levels.ledger import Ledger, rounded
 from dividx_cli.levels.market import Stretch, entering, load_stretch, units_of
 from dividx_cli.levels.payouts import Withholding
@@ -69,7 +70,10 @@ class Run:
         returns = (
             ["TR", *["NTR"] * self.withholding.known] if terms.dividends == "adjust_divisor" else []
         )
-        self.ledger = Ledger(["PR", *returns], terms.rounding.divisor)
+        self.carried = CarriedDividends()
+        self.ledger = Ledger(
+            ["PR", *returns], terms.rounding.divisor, lambda: self.carried.now(self.basket)
+        )
         self.trace = Trace()
         self.anomalies = Anomalies(store.securities.ids, self.notes, self.rules.readings.stale_days)
         nothing, nobody = np.zeros(0), np.zeros(0, np.int64)
@@ -158,10 +162,10 @@ class Run:
         before, self.opening = self.basket.value, effective
         if before:
             self.swaps.append(Swap.of(self.basket, basket, type, effective))
+            self.ledger.open(before)
         self.basket = basket
         self.children = {sid: action for sid, action in self.children.items() if sid in basket}
         if before:
-            self.ledger.open(before)
             self.record(None, type, basket.value - before, detail)
 
     def proceed(self, routines: Sequence[Routine], progress: Progress = silent) -> None:
@@ -210,6 +214,7 @@ class Run:
         for sid, removal in leaving.items():
             if removal.price is not None:
                 self.basket.price[self.basket.position(sid)] = removal.price
+                self.carried.forget(sid)
                 self.ledger.revalue(self.basket.values[self.basket.position(sid)] - weights[sid])
         for sid, removal in leaving.items():
             value = self.basket.values[self.basket.position(sid)]

@@ -84,9 +84,9 @@ def calculation_days(run: Run) -> Ints:
 def _in_usd(run: Run, days: Ints) -> dict[str, Series]:
     """TR(t) = TR(t−1) × (PR(t) + points(t)) / PR(t−1), unless it has a divisor of its own."""
     spans = run.trace.spans
-    market_value = np.concatenate([span.market_value for span in spans])
     series = {}
     for name in run.ledger.divisors:
+        market_value = np.concatenate([span.market_values[name] for span in spans])
         divisor = np.repeat([span.divisors[name] for span in spans], [len(s.days) for s in spans])
         series[name] = Series(market_value / divisor, divisor)
     if not run.withholding.known:

@@ -10,7 +10,7 @@ class Span:
     """Calculation days on one basket and divisor."""
 
     days: Ints
-    market_value: Floats
+    market_values: dict[str, Floats]
     divisors: dict[str, float]
     by_currency: dict[str, Floats]
     """The market value in each currency of listing. Empty unless a hedge needs it."""

@@ -46,7 +46,7 @@ def advance(run: "Run", stretch: Stretch, until: date) -> date:
             parents = {action.sid for action in run.children.values()}
             before_and_after = np.vstack([basket.price, prices[:count]])
             run.anomalies.inspect(days, basket.sids, before_and_after, priced_on[:count], parents)
-            _add_span(run, days, values)
+            _add_span(run, days, values, priced_on[:count])
         basket.price, basket.priced_on = prices[count - 1], priced_on[count - 1]
         basket.units_per_usd, run.rated_on = units[count - 1], to_date(days[-1])
     _add_points(run, stretch, until)
@@ -65,12 +65,14 @@ def _allow_for_children(run: "Run", closes: Floats) -> None:
                 basket.price[parent] -= closes[0, child] * rate * action.ratio
 
 
-def _add_span(run: "Run", days: Ints, values: Floats) -> None:
+def _add_span(run: "Run", days: Ints, values: Floats, priced_on: Ints) -> None:
     inside = days >= day_number(run.period.first)
     days, values = days[inside], values[inside]
-    market_value = values.sum(axis=1)
+    total, carried = values.sum(axis=1), run.carried.over(run.basket, values, priced_on[inside])
+    market_values = {name: total - carried.get(name, 0.0) for name in run.ledger.divisors}
     if not run.trace.spans:
-        run.ledger.rebase(float(market_value[0]), run.period.base_value)
+        first = {name: float(value[0]) for name, value in market_values.items()}
+        run.ledger.rebase(first, run.period.base_value)
     by_currency = {}
     if run.period.hedged:
         securities = run.store.securities
@@ -78,7 +80,7 @@ def _add_span(run: "Run", days: Ints, values: Floats) -> None:
         currency = majors[securities.unit_on(run.basket.sids, int(days[0]))]
         for name in np.unique(currency).tolist():
             by_currency[name] = np.ascontiguousarray(values[:, currency == name]).sum(axis=1)
-    run.trace.spans.append(Span(days, market_value, dict(run.ledger.divisors), by_currency))
+    run.trace.spans.append(Span(days, market_values, dict(run.ledger.divisors), by_currency))
 
 
 def _add_points(run: "Run", stretch: Stretch, until: date) -> None:

@@ -148,3 +148,17 @@ def test_inputs_have_7_decimals_divisors_none_and_levels_2(world):
     assert series(result)[EVE] == 100.02
     assert moved(result, "B03", "rights") == approx(83.3333333 * 1.5e9 - 100e9, abs=0.01)
     assert series(result, column="divisor")[EX] % 1 == 0
+
+
+@pytest.mark.parametrize("leaves", [False, True])
+def test_a_stock_that_does_not_trade_on_its_ex_date_carries_the_adjusted_close(world, leaves):
+    """Section 5.8. The dividend makes up for the fall, so the return index never moves."""
+    world.add("dividends", security_id="B01", ex_date=EX, amount=7.0, type="regular")
+    world.trades("B01", EX, None)
+    if leaves:
+        world.action("B01", "delisting", on=LAST)
+    else:
+        world.trades("B01", LAST, P - 7)
+    result = world.run()
+    assert set(series(result, "TR").values()) == {100}
+    assert (series(result)[EX], series(result)[LAST]) == (100, 100 if leaves else 99)

@@ -116,5 +116,5 @@ def test_close_agrees_with_levels_across_a_review(sample, tmp_path):
 
 def test_the_committee_deletion_takes_effect(sample):
     (made,) = pl.read_parquet(sample / "overrides.parquet").to_dicts()
-    result = run_levels(made["index"], "2024-11-01", "2024-11-29", data=sample)
+    result = run_levels(made["index"], "2024-04-02", "2024-04-30", data=sample)
     assert events(result, "override") == [(str(made["date"]), made["security_id"], "override")]

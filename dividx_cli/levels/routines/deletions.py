@@ -122,8 +122,8 @@ def _back_in(run: Run, parent: str, sid: int, left_on: date) -> bool:
 
 
 def _deleted(run: Run, sid: int) -> bool:
-    """Whether a merger or delisting within the week is the real cause, and will state its price."""
-    coming = run.store.actions.between(run.day, run.day + DAY * 5, run.basket.sids)
+    """Whether a merger or delisting at the next open is the real cause, and states its price."""
+    coming = run.store.actions.between(run.day, run.calendar.shift(run.day, 1), run.basket.sids)
     return any(action.sid == sid and action.type in DELETIONS for action in coming)
 
 

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import NO_DAY, day_number
+from dividx_cli.arrays import NO_DAY
 from dividx_cli.definition.extraordinary import Extraordinary
 from dividx_cli.errors import bad_input
 from dividx_cli.levels.changes import Addition, Removal
@@ -60,7 +60,6 @@ class ExtraordinaryEvents:
         if rules.illiquidity and run.rated_on == run.day:
             selected = review is not None and review.dates.kind == "reconstitution"
             self._illiquid(run, rules.illiquidity, selected)
-        _note_carried_dividends(run)
         self._review_actions(run, rules, coming)
         self._entries(run)
         if rules.follow_parent and self._additions:
@@ -135,16 +134,6 @@ class ExtraordinaryEvents:
                 if not selects or np.isin(entry.origins, chosen).any():
                     shares = free_float(run, sid, run.day)
                     run.agenda[tomorrow].append(replace(change, shares=shares))
-
-
-def _note_carried_dividends(run: Run) -> None:
-    """All series share one price, so a carried close cannot lose a dividend in only some."""
-    for action in run.stretch().actions.get(run.day, ()):
-        if action.type == "dividend" and action.sid in run.basket:
-            priced_on = run.basket.priced_on[run.basket.position(action.sid)]
-            if priced_on < day_number(run.day) and run.rated_on == run.day:
-                case = f"{action.security_id} goes ex-dividend without a trade"
-                flag(run, run.day, f"{case}, so TR and NTR carry a close that still includes it.")
 
 
 def _require_free_float(run: Run) -> None:
