@@ -10,8 +10,10 @@ if TYPE_CHECKING:
     from dividx_cli.analysis.compare import Comparison
     from dividx_cli.analysis.diff import Diff, diff
     from dividx_cli.api.compare import run_comparison
+    from dividx_cli.api.forecast import run_forecast
     from dividx_cli.api.levels import run_levels
     from dividx_cli.api.reviews import run_review
+    from dividx_cli.forecast.result import Forecast
     from dividx_cli.levels.result import Levels
     from dividx_cli.review.result import Review
 
@@ -21,6 +23,8 @@ _LAZY = {
     "run_comparison": "api.compare",
     "Diff": "analysis.diff",
     "diff": "analysis.diff",
+    "Forecast": "forecast.result",
+    "run_forecast": "api.forecast",
     "Levels": "levels.result",
     "run_levels": "api.levels",
     "Review": "review.result",
@@ -31,6 +35,7 @@ __all__ = [
     "Comparison",
     "Diff",
     "DividxError",
+    "Forecast",
     "InfeasibleCapsError",
     "InputError",
     "Levels",
@@ -39,6 +44,7 @@ __all__ = [
     "__version__",
     "diff",
     "run_comparison",
+    "run_forecast",
     "run_levels",
     "run_review",
 ]

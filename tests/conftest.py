@@ -18,7 +18,8 @@ _REAL_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 
 @pytest.fixture(autouse=True)
-def _no_default_store(monkeypatch):
+def _plain_environment(monkeypatch):
+    monkeypatch.delenv("COLUMNS", raising=False)
     monkeypatch.delenv("DIVIDX_DATA", raising=False)
 
 

@@ -14,17 +14,16 @@ def store(real_data):
     return real_data / "us-2024"
 
 
-def test_calls_against_the_published_changes(store, tmp_path, record_property):
+def test_calls_against_the_published_changes(store, tmp_path):
     dividx("rebalance", "--index", INDEX, "--asof", ASOF, "--data", store, "--out", tmp_path)
     changes = pl.read_csv(tmp_path / INDEX / "2024-03-18" / "changes.csv")
     called = set(changes.select("security_id", "change").rows())
     published = set(pl.read_csv(store / "published" / "changes-2024-03-18.csv").rows())
-    record_property("right, wrong", (len(called & published), len(called - published)))
     assert len(called & published) >= 28
     assert len(called - published) <= 32
 
 
-def test_weights_of_the_true_members_against_the_fund(store, tmp_path, record_property):
+def test_weights_of_the_true_members_against_the_fund(store, tmp_path):
     fund = pl.read_csv(store / "published" / "SCHD-2024-04-09.csv", infer_schema=False)
     closes = pl.read_parquet(store / "prices.parquet").filter(date=pl.date(2024, 2, 28))
     held = fund.join(closes, left_on="Symbol", right_on="security_id").select(
@@ -37,6 +36,5 @@ def test_weights_of_the_true_members_against_the_fund(store, tmp_path, record_pr
     )
     both = review.proforma.join(held, "security_id")
     points = (both["weight"] - both["value"] / both["value"].sum()).abs() * 100
-    record_property("stocks, mean, worst", (both.height, points.mean(), points.max()))
     assert both.height == review.proforma.height == held.height >= 97
     assert points.mean() <= 0.02

@@ -115,7 +115,7 @@ def line_up(
     day = day or (max(dated) if trading_day and dated else next(iter(dated), date.max))
 
     known = [recorded.select("security_id", "ticker")]
-    known += [StoreSource(store).labels(day).drop("name")] if store else []
+    known += [StoreSource(store).labels(day).drop("name", "country")] if store else []
     ours = index.with_columns(pl.col("security_id").fill_null(pl.col("ticker")), in_index=True)
     if (twice := ours["security_id"].is_duplicated()).any():
         cause = f"lists {some(ours['security_id'].filter(twice).unique().sort())} twice"

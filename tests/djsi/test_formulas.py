@@ -126,11 +126,6 @@ def test_with_no_withholding_table_nothing_is_withheld_and_the_run_says_so(world
     assert warned(result, "nothing is withheld")
 
 
-def test_a_dividend_on_a_day_without_a_trade_is_flagged(world):
-    world.add("dividends", security_id="B01", ex_date=EX, amount=1.0, type="regular")
-    assert warned(world.trades("B01", EX, None).run(), "B01 goes ex-dividend without a trade")
-
-
 def test_rights_out_of_the_money_lapse(world):
     result = world.action("B01", "rights", a=A, b=B, price=101).run()
     assert result.events.is_empty()

@@ -14,8 +14,9 @@ from dividx_cli.store.currencies import major
 from tests.support.stores import day
 
 REFERENCE = day("2025-02-21")
-# These average over past days, and a forecast holds them fixed.
-STEADY = ("screens.liquidity=null",)
+# A forecast holds traded value fixed, and also an IAD estimated from payments in another currency.
+GIVEN_IAD = "{measure: iad_source, one_of: [given]}"
+STEADY = ("screens.liquidity=null", f"screens.given={GIVEN_IAD}")
 BIG = "universe.where.big={measure: fmc_usd, at_least: 8bn CAD}"
 
 
@@ -75,7 +76,9 @@ def test_same_constituents_and_weights(index, settings, sample, shock):
 @pytest.mark.parametrize("index", ["us-dividend-30", "global-composite"])
 def test_an_index_built_on_others_follows_them_on_the_same_path(index, sample, shock, tmp_path):
     for own in ("us-dividend-100", "us-select", "epac", "em"):
-        text = f"extends: {own}\nmembers_of: {own}\nscreens: {{liquidity: null}}\n"
+        text = (
+            f"extends: {own}\nmembers_of: {own}\nscreens: {{liquidity: null, given: {GIVEN_IAD}}}\n"
+        )
         (tmp_path / f"steady-{own}.yaml").write_text(text)
     parts = {
         "us-dividend-30": "universe: {index: steady-us-dividend-100.yaml}",

@@ -10,7 +10,7 @@ from tests.support.levels import Market, assert_accounted_for, levels, security
 from tests.support.stores import weekdays
 
 
-def test_the_dow_jones_industrial_average(real_data, tmp_path, record_property):
+def test_the_dow_jones_industrial_average(real_data, tmp_path):
     store = real_data / "djia-2019-2020"
     period = ("--from", "2019-04-02", "--to", "2020-11-11", "--base-value", 26179.13)
     dividx(
@@ -22,7 +22,6 @@ def test_the_dow_jones_industrial_average(real_data, tmp_path, record_property):
         (both["level"] - both["level_right"]).abs(),
         ours["divisor"][-1] / 0.15198707565833 - 1,
     )
-    record_property("days, worst, divisor", ((gaps <= 0.05).sum(), gaps.max(), off))
     assert ours.height == both.height == 409
     assert (gaps <= 0.05).sum() >= 404
     assert abs(off) <= 1e-6
@@ -32,7 +31,7 @@ def test_the_dow_jones_industrial_average(real_data, tmp_path, record_property):
     )
 
 
-def test_a_rebalanced_basket_against_bt(tmp_path, record_property):
+def test_a_rebalanced_basket_against_bt(tmp_path):
     bt, pd = pytest.importorskip("bt"), pytest.importorskip("pandas")
     random, days = np.random.default_rng(4), weekdays("2024-01-02", "2025-12-31")
     ids = [f"S{n:02}" for n in range(20)]
@@ -66,5 +65,4 @@ def test_a_rebalanced_basket_against_bt(tmp_path, record_property):
         for row, target in zip(trades, targets.tolist(), strict=True)
     }
     ours = np.array(levels(market.hold(baskets, days[1], days[-1], "weight", base_value=theirs[0])))
-    record_property("largest relative gap", np.abs(ours / theirs - 1).max())
     assert ours == pytest.approx(theirs, rel=1e-9)

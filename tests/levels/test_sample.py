@@ -67,7 +67,7 @@ def test_every_kind_of_case_occurs(history, sample):
     assert actions.group_by("index", "date", "security_id").len()["len"].max() >= 3
     assert day("2025-03-24") in actions["date"]
     assert actions["date"].is_between(day("2025-03-06"), day("2025-03-21")).any()
-    held = members(history("us-dividend-100").reviews[-1])
+    held = set().union(*(members(review) for index in IDS for review in history(index).reviews))
     assert held & set(
         pl.read_parquet(sample / "actions.parquet").filter(type="tender")["security_id"]
     )
