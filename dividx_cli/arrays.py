@@ -25,7 +25,8 @@ def to_date(number: int | np.integer) -> date:
 
 def ints(column: pl.Series) -> Ints:
     """Whole numbers or day numbers, with `NO_DAY` for empty cells."""
-    return column.to_physical().cast(pl.Int64).fill_null(NO_DAY).to_numpy()
+    numbers = column.cast(pl.Int64)
+    return (numbers.fill_null(NO_DAY) if numbers.has_nulls() else numbers).to_numpy()
 
 
 def floats(column: pl.Series) -> Floats:
@@ -34,12 +35,17 @@ def floats(column: pl.Series) -> Floats:
 
 
 def flags(column: pl.Series) -> Flags:
-    return column.fill_null(False).to_numpy()
+    return (column.fill_null(False) if column.has_nulls() else column).to_numpy()
 
 
 def dates(days: Ints) -> pl.Series:
-    numbers = pl.Series(days)
-    return pl.select(pl.when(numbers != NO_DAY).then(numbers.cast(pl.Date))).to_series()
+    numbers = np.where(days == NO_DAY, np.nan, days)
+    return pl.Series(numbers, nan_to_null=True).cast(pl.Int32).cast(pl.Date)
+
+
+def take(column: pl.Series, rows: Ints) -> pl.Series:
+    """`column[rows]`, with null where the row is -1."""
+    return column[pl.Series(np.where(rows < 0, np.nan, rows), nan_to_null=True).cast(pl.UInt32)]
 
 
 def timeline(sids: Ints, days: Ints | int) -> Ints:
@@ -50,16 +56,16 @@ def timeline(sids: Ints, days: Ints | int) -> Ints:
 def latest(row_sids: Ints, row_days: Ints, sids: Ints, days: Ints | int) -> Ints:
     """For each security, its last row on or before the day, or -1. Rows must be in that order."""
     rows = np.searchsorted(timeline(row_sids, row_days), timeline(sids, days), side="right") - 1
-    return np.where((rows >= 0) & (np.append(row_sids, -1)[rows] == sids), rows, -1)
+    return np.where(row_sids[rows] == sids, rows, -1) if len(row_sids) else rows
 
 
 def pick(values: Floats, rows: Ints) -> Floats:
     """`values[rows]`, with NaN where the row is -1."""
-    return np.append(values, np.nan)[rows]
+    return np.where(rows < 0, np.nan, values[rows]) if len(values) else np.full(rows.shape, np.nan)
 
 
 def pick_day(days: Ints, rows: Ints) -> Ints:
-    return np.append(days, NO_DAY)[rows]
+    return np.where(rows < 0, NO_DAY, days[rows]) if len(days) else np.full(rows.shape, NO_DAY)
 
 
 def nan_median(matrix: Floats) -> Floats:
@@ -75,7 +81,7 @@ def nan_median(matrix: Floats) -> Floats:
 
 def significant(values: Floats, digits: int = 12) -> Floats:
     """Rounded so that noise in the last bits cannot reach an output file."""
-    return np.array([float(f"{value:.{digits}g}") for value in values])
+    return np.array([float(f"{value:.{digits}g}") for value in values.tolist()])
 
 
 def sums_by(group: Ints, values: Floats, groups: int = 0) -> Floats:

@@ -1,6 +1,7 @@
 """Builds the `dividx` command from the modules in `cli.commands`."""
 
 import functools
+import gc
 import importlib
 import inspect
 import os
@@ -83,7 +84,12 @@ _register()
 def main() -> None:
     # Our matrices are small: extra BLAS threads only cost start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A run makes many objects and few cycles, so frequent collections only slow it down.
+    gc.set_threshold(100_000, 50, 100)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # cron's locale may be plain ASCII
-    app(prog_name="dividx")
+    try:
+        app(prog_name="dividx")
+    finally:
+        gc.freeze()  # spares the collection at exit

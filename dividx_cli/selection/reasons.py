@@ -1,6 +1,7 @@
 """Puts the record of a selection into words and tables."""
 
 from collections.abc import Iterator
+from functools import cache, partial
 from itertools import takewhile
 
 import numpy as np
@@ -28,13 +29,23 @@ def shown(step: Step, number: float) -> str:
 
 
 def failure(step: Step, row: int, measures: Measures) -> str:
-    if step.outcome[row] == Outcome.MISSING:
-        return f"{step.name}: {_lacking(step, row, measures)} is missing"
+    return failures(step, [row], measures)[0]
+
+
+def failures(step: Step, rows: list[int], measures: Measures) -> list[str]:
+    """Why the step stopped each of these rows."""
+    values = step.value[rows].to_list() if isinstance(step.value, pl.Series) else step.value[rows].tolist()
     if step.comparison is None or step.threshold is None:
-        text = step.failure.replace("{value}", str(step.value[row]))
-        return f"{step.name}: {text.replace('{measure}', step.measure)}"
-    value, threshold = shown(step, step.value[row]), shown(step, step.threshold[row])
-    return f"{step.name}: {step.measure} {value} {_FAILS_BY[step.comparison]} {threshold}"
+        text = f"{step.name}: {step.failure}"
+        texts = [text.replace("{value}", str(v)).replace("{measure}", step.measure) for v in values]
+    else:
+        show, verb = cache(partial(shown, step)), _FAILS_BY[step.comparison]
+        pairs = zip(values, step.threshold[rows].tolist(), strict=True)
+        texts = [f"{step.name}: {step.measure} {show(v)} {verb} {show(limit)}" for v, limit in pairs]
+    missing = np.flatnonzero(step.outcome[rows] == Outcome.MISSING).tolist()
+    for place, lacking in zip(missing, _lacking(step, [rows[at] for at in missing], measures), strict=True):
+        texts[place] = f"{step.name}: {lacking} is missing"
+    return texts
 
 
 def first_stops(steps: list[Step]) -> Iterator[tuple[Step, list[int]]]:
@@ -49,22 +60,24 @@ def reasons(rules: Rules, record: Record) -> list[str]:
     """Why each row is in or out."""
     texts = [""] * len(record.selected)
     for step, rows in first_stops(record.steps):
-        for row in rows:
-            texts[row] = failure(step, row, record.measures)
+        for row, text in zip(rows, failures(step, rows, record.measures) if rows else (), strict=True):
+            texts[row] = text
     ranks = record.rank.tolist()
+    unreached = {group: f"not reached by any pass before the count of {target} was met" for group, target in record.targets.items()}
+    groups, member = [] if record.group is None else record.group.tolist(), record.member.tolist()
     for row in [row for row, text in enumerate(texts) if not text]:
-        verdict = record.verdict.get(row) or _passed_over(rules, record, row)
+        verdict = record.verdict.get(row) or (member[row] and _outside_buffer(rules, record, row)) or unreached[groups[row]]
         texts[row] = f"rank {ranks[row]}: {verdict}" if ranks[row] else verdict
     return texts
 
 
 def selection_table(rules: Rules, record: Record) -> pl.DataFrame:
     """One row per security of the universe, with the value behind each step."""
-    frame, ranked = record.measures.frame, record.rank > 0
+    frame = record.measures.frame
     columns = {
         "security_id": frame["security_id"],
         "selected": pl.Series(record.selected),
-        "rank": pl.Series(record.rank).set(pl.Series(~ranked), None),
+        "rank": pl.Series(record.rank).replace(0, None),
         "reason": pl.Series(reasons(rules, record), dtype=pl.String),
         "ticker": frame["ticker"],
         "name": frame["name"],
@@ -95,24 +108,25 @@ def funnel(record: Record) -> list[tuple[str, int]]:
     return [*counts, ("constituents", int(record.selected.sum()))]
 
 
-def _passed_over(rules: Rules, record: Record, row: int) -> str:
+def _outside_buffer(rules: Rules, record: Record, row: int) -> str | None:
     assert rules.selection is not None and record.group is not None
     # A pass that comes after all non-members only fills what they cannot, and is no buffer.
     passes = takewhile(lambda step: step.non_members_within != "all", rules.selection.passes)
     buffers = [step.within for step in passes if step.top or step.members_within]
-    if record.member[row] and buffers:
+    if buffers:
         ranked = int(record.rank[record.group == record.group[row]].max())
         if record.rank[row] > (widest := max(count_of(within, ranked) for within in buffers)):
             return f"outside the members' buffer of {widest}"
-    target = record.targets[int(record.group[row])]
-    return f"not reached by any pass before the count of {target} was met"
+    return None
 
 
-def _lacking(step: Step, row: int, measures: Measures) -> str:
-    """The measure, or the empty column behind it."""
-    behind = sorted(columns_behind(step.reads, measures.named) - {"listed_years"})
+def _lacking(step: Step, rows: list[int], measures: Measures) -> Iterator[str]:
+    """For each row, the measure or the empty column behind it."""
     frame = measures.frame
-    empty = [name for name in behind if name in frame.columns and frame[name][row] is None]
-    if not empty or step.measure in empty:
-        return step.measure
-    return empty[0] if len(empty) == 1 else f"{step.measure} (no {', '.join(empty)})"
+    behind = sorted(columns_behind(step.reads, measures.named) & set(frame.columns) - {"listed_years"}) if rows else []
+    for cells in frame[rows, behind].rows() if behind else [()] * len(rows):
+        empty = [name for name, cell in zip(behind, cells, strict=True) if cell is None]
+        if not empty or step.measure in empty:
+            yield step.measure
+        else:
+            yield empty[0] if len(empty) == 1 else f"{step.measure} (no {', '.join(empty)})"

@@ -8,7 +8,7 @@ from itertools import takewhile
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, flags
+from dividx_cli.arrays import Flags, flags, pick, take
 from dividx_cli.definition.model import Rules
 from dividx_cli.definition.selection import Screen
 from dividx_cli.definition.units import parse_quantity
@@ -71,15 +71,15 @@ def parent_step(frame: pl.DataFrame, parent: str, by_review: bool = False) -> St
 
 def _spread(step: Step, rows: Flags) -> Step:
     """A step that was applied to some rows, as one over all of them."""
-    position = pl.Series(np.cumsum(rows) - 1).set(pl.Series(~rows), None)
+    position = np.where(rows, np.cumsum(rows) - 1, -1)
     outcome = np.full(len(rows), Outcome.NOT_REACHED.value)
     outcome[rows] = step.outcome
-    value = pl.Series(step.value).gather(position)
+    value = take(pl.Series(step.value), position)
     return replace(
         step,
         value=value if isinstance(step.value, pl.Series) else value.to_numpy(),
         threshold=None
         if step.threshold is None
-        else pl.Series(step.threshold).gather(position).to_numpy(),
+        else pick(step.threshold, position),
         outcome=outcome,
     )

@@ -12,7 +12,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, dates, day_number, flags, floats, ints
+from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, dates, day_number, flags, floats, ints, take
 from dividx_cli.errors import Problems, did_you_mean
 from dividx_cli.schedule.calendars import month_end
 from dividx_cli.snapshot import fundamentals, market_data, sustainability, year_end
@@ -64,8 +64,8 @@ def snapshot_from_store(store: Store, request: Request) -> Snapshot:
     problems.raise_if_any()
 
     series = [_as_series(name, values) for name, values in measured.items()]
-    rows = pl.Series(np.cumsum(in_scope) - 1).set(pl.Series(~in_scope), None)
-    frame = frame.with_columns(column.gather(rows) for column in series)
+    rows = np.where(in_scope, np.cumsum(in_scope) - 1, -1)
+    frame = frame.with_columns(series if in_scope.all() else [take(column, rows) for column in series])
     further = _further_columns(store, request, frame.columns)
     day = request.dates.until(request.asof).reference
     for column, table in further.items():
@@ -123,11 +123,14 @@ def _load_tables(store: Store, request: Request, columns: set[str]) -> None:
 def _attributes(store: Store, request: Request) -> pl.DataFrame:
     """Everything about the securities that needs no prices."""
     days = request.dates.until(request.asof)
-    frame = store.attributes(days.reference)
-    asked_for = pl.col("security_id").is_in(sorted(request.needs.ids))
-    whole = request.needs.whole_universe or request.everything
-    frame = frame.filter(asked_for | (pl.col("exists") & whole)).drop("exists")
-    sids = ints(frame["sid"])
+    sids = asked_for = np.sort(store.securities.sids(request.needs.ids))
+    if request.needs.whole_universe or request.everything:
+        frame = store.attributes(days.reference)
+        present = frame["exists"].to_numpy().copy()
+        present[asked_for] = True
+        frame, sids = frame.filter(present).drop("exists"), np.flatnonzero(present)
+    else:
+        frame = store.attributes(days.reference, sids).drop("exists")
     since, end = pl.col("listed_on"), _history_end(request)
     anniversary_to_come = since.dt.month().cast(pl.Int32) * 100 + since.dt.day() > (
         end.month * 100 + end.day
@@ -209,17 +212,17 @@ def _dividends(scope: Scope, request: Request, columns: set[str]) -> Columns:
     if "iad" in columns:
         indicated = indicated_dividends(scope, days.iad, days.reference, payments)
         if "inferred_specials" in measured and "inferred_specials" in indicated:
-            both = (measured["inferred_specials"], indicated["inferred_specials"])
-            indicated["inferred_specials"] = pl.Series(list(_united(*both)), dtype=pl.String)
+            both = (pl.Series(group["inferred_specials"]) for group in (measured, indicated))
+            indicated["inferred_specials"] = _united(*both)
         measured |= indicated
         measured["suspended_on"] = dates(suspensions(scope, days.iad, days.proforma))
     return measured
 
 
-def _united(*listings: Iterable[object]) -> Iterator[str | None]:
-    for cells in zip(*listings, strict=True):
-        days = {day for cell in cells if cell for day in str(cell).split("|")}
-        yield "|".join(sorted(days)) or None
+def _united(first: pl.Series, second: pl.Series) -> pl.Series:
+    """Two listings of days, cell by cell."""
+    days = pl.concat_str(first, second, separator="|", ignore_nulls=True).replace("", None)
+    return pl.select(days.str.split("|").list.unique().list.sort().list.join("|")).to_series()
 
 
 def _statements(scope: Scope, request: Request, columns: set[str]) -> Columns:
@@ -235,11 +238,13 @@ def _statements(scope: Scope, request: Request, columns: set[str]) -> Columns:
 def _current_shares(scope: Scope, request: Request) -> Columns:
     """The members' index shares, brought through corporate actions up to the as-of day."""
     held = request.holdings.drop_nulls("index_shares")
-    held = held.with_columns(sid=scope.store.securities.sid_of("security_id"))
-    held = held.filter(np.isin(ints(held["sid"]), scope.sids)).sort("sid")
-    if held.is_empty():
+    sids = scope.store.securities.sids(held["security_id"])
+    held = held if len(sids) == held.height else held.filter(pl.col("security_id").is_in(scope.store.securities.ids.implode()))
+    in_scope = scope.positions(sids) >= 0
+    if not in_scope.any():
         return {}
-    sids, since = ints(held["sid"]), ints(held["shares_date"])
+    sids, held = sids[in_scope], held.filter(in_scope)
+    since = ints(held["shares_date"])
     since = np.where(since == NO_DAY, day_number(request.asof), since)
     growth, _ = holding_growth(replace(scope, sids=sids), since, request.asof)
     shares = np.full(len(scope.sids), np.nan)

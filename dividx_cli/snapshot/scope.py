@@ -57,7 +57,7 @@ class Scope:
 
     def unit_names(self, sids: Ints, days: Ints | int) -> pl.Series:
         securities = self.store.securities
-        return pl.Series(securities.units, dtype=pl.String).gather(securities.unit_on(sids, days))
+        return securities.unit_labels[securities.unit_on(sids, days)]
 
     def restate(
         self, amounts: Floats, sids: Ints, days: Ints, day: date, units: pl.Series | None = None

@@ -6,8 +6,9 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import NO_DAY, Floats, Ints, day_number, floats, ints, latest
+from dividx_cli.arrays import NO_DAY, Floats, Ints, day_number, flags, floats, ints
 from dividx_cli.errors import bad_input
+from dividx_cli.store.ordering import RowFinder
 from dividx_cli.store.tables import ACTION_TYPES, DELETIONS
 
 SPLITS = ("split", "consolidation")
@@ -82,7 +83,7 @@ class Action:
 
 
 class Actions:
-    def __init__(self, table: pl.DataFrame, source: str) -> None:
+    def __init__(self, table: pl.DataFrame, source: str, securities: int) -> None:
         self.source = source
         order = pl.col("type").cast(pl.Enum(ACTION_TYPES))
         self.table = table.sort("sid", "ex_date", order, "other_id")
@@ -92,35 +93,37 @@ class Actions:
             [action.split_factor for action in as_actions(splits)], dtype=pl.Float64
         )
         splits = splits.with_columns(factor=factors)
-        self._split_sids, self._split_days = ints(splits["sid"]), ints(splits["ex_date"])
+        self._splits = RowFinder(splits, "ex_date", securities)
+        self._has_split = np.isin(np.arange(securities), ints(splits["sid"]))
         running = splits.select(pl.col("factor").cum_prod().over("sid")).to_series()
         self._shares_since_start = np.append(floats(running), 1.0)
+        self._sids, self._days = ints(self.table["sid"]), ints(self.table["ex_date"])
+        deleting = flags(self.table["type"].is_in(DELETIONS))
+        self._deleted_on = np.full(securities, -NO_DAY)
+        np.minimum.at(self._deleted_on, self._sids[deleting], self._days[deleting])
 
     def between(self, after: date, until: date, sids: Ints | None = None) -> list[Action]:
         """The actions that go ex after one day and up to another, each security's in order."""
-        rows = self.table.filter(pl.col("ex_date").is_between(after, until, closed="right"))
-        return as_actions(rows if sids is None else rows.filter(np.isin(ints(rows["sid"]), sids)))
+        rows = np.flatnonzero((self._days > day_number(after)) & (self._days <= day_number(until)))
+        rows = rows if sids is None else rows[np.isin(self._sids[rows], sids, kind="table")]
+        return as_actions(self.table[rows]) if len(rows) else []
 
     def split_factor(self, sids: Ints, days: Ints | int, until: date) -> Floats:
         """How many shares on `until` one share of each security's day has become."""
         factor = np.ones(len(sids))
-        split = np.flatnonzero(np.isin(sids, self._split_sids, kind="table"))
-        then = days if isinstance(days, int) else days[split]
-        factor[split] = self._shares(sids[split], day_number(until)) / self._shares(
-            sids[split], then
-        )
+        split = np.flatnonzero(self._has_split[sids])
+        now = self._shares(sids[split], day_number(until))
+        factor[split] = now / self._shares(sids[split], days if isinstance(days, int) else days[split])
         return factor
 
     def deleted_on(self, sids: Ints, until: date) -> Ints:
         """The first day without each security, or `NO_DAY` if it still trades on `until`."""
-        rows = self.table.filter(pl.col("type").is_in(DELETIONS), pl.col("ex_date") <= until)
-        rows = rows.unique("sid", keep="first", maintain_order=True)
-        found = latest(ints(rows["sid"]), ints(rows["ex_date"]), sids, day_number(until))
-        return np.append(ints(rows["ex_date"]), NO_DAY)[found]
+        days = self._deleted_on[sids]
+        return np.where(days <= min(day_number(until), -NO_DAY - 1), days, NO_DAY)
 
     def _shares(self, sids: Ints, days: Ints | int) -> Floats:
-        return self._shares_since_start[latest(self._split_sids, self._split_days, sids, days)]
+        return self._shares_since_start[self._splits.latest(sids, days)]
 
 
 def as_actions(rows: pl.DataFrame) -> list[Action]:
-    return [Action(*row) for row in rows.select(*Action.__dataclass_fields__).iter_rows()]
+    return [Action(*row) for row in rows[list(Action.__dataclass_fields__)].rows()]

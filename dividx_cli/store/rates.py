@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, floats, ints, pick, pick_day, to_date
+from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, flags, floats, ints, pick, pick_day, to_date
 from dividx_cli.errors import InputError, Problem, Problems
 from dividx_cli.notes import Notes
 from dividx_cli.store.currencies import major, subunits
@@ -78,11 +78,15 @@ class Rates:
         A day before the first rate takes that first rate. With `notes` that gives a warning, and
         a currency with no rate at all an error; without, the latter gives NaN.
         """
-        differing = pl.DataFrame({"unit": units, "into": into}).with_row_index("row")
-        differing = differing.filter(pl.col("unit") != pl.col("into")).sort("unit", "into", "row")
         converted, problems = amounts.copy(), Problems()
-        for (unit, target), pair in differing.partition_by("unit", "into", as_dict=True).items():
-            rows = ints(pair["row"])
+        differing = np.flatnonzero(flags(units != into))
+        if not len(differing):
+            return converted
+        sources, targets = (ints(side[differing].rank("dense")) for side in (units, into))
+        pairs = sources * (targets.max() + 1) + targets
+        for pair in np.unique(pairs):
+            rows = differing[pairs == pair]
+            unit, target = units[int(rows[0])], into[int(rows[0])]
             with problems.gather():
                 if major(unit) == major(target):
                     converted[rows] = amounts[rows] * subunits(target) / subunits(unit)

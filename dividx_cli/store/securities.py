@@ -7,9 +7,10 @@ from functools import cache, cached_property
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Ints, day_number, ints, latest, to_date
+from dividx_cli.arrays import Ints, day_number, ints, to_date
 from dividx_cli.resources import REFERENCE
 from dividx_cli.store.gics import REIT_PREFIXES, SECTORS
+from dividx_cli.store.ordering import RowFinder
 from dividx_cli.store.tables import MARKETS
 
 
@@ -17,17 +18,19 @@ class Securities:
     def __init__(self, table: pl.DataFrame) -> None:
         """`table` is sorted by security_id and valid_from."""
         self.ids = table["security_id"].unique(maintain_order=True)
-        self._numbering = pl.Enum(self.ids)
-        self._table = with_defaults(table).with_columns(sid=self.sid_of("security_id"))
+        self._table = with_defaults(table).with_columns(sid=pl.col("security_id").rle_id().cast(pl.Int64))
         self._sids, self._days = ints(self._table["sid"]), ints(table["valid_from"])
+        self._listed_on = ints(table["listed_on"])
+        self._finder = RowFinder(self._table, "valid_from", len(self.ids))
         self._first_rows = np.searchsorted(self._sids, np.arange(len(self.ids)))
-        units = table["currency"].unique().sort()
-        self.units: list[str] = units.to_list()
+        self._by_markets: dict[tuple[int, int], pl.DataFrame] = {}
+        self.unit_labels = table["currency"].unique().sort()
+        self.units: list[str] = self.unit_labels.to_list()
         """The quoting units that occur."""
-        self._unit_of_row = ints(table["currency"].cast(pl.Enum(units)))
-        redenominated = self._unit_of_row != self._unit_of_row[self._first_rows][self._sids]
+        self._unit_of_row = ints(table["currency"].rank("dense")) - 1
+        self._first_unit = self._unit_of_row[self._first_rows]
         self._redenominated = np.zeros(len(self.ids), bool)
-        self._redenominated[self._sids[redenominated]] = True
+        self._redenominated[self._sids[self._unit_of_row != self._first_unit[self._sids]]] = True
 
     def sid_of(self, column: str) -> pl.Expr:
         """Each id's number, or null if it is not listed."""
@@ -35,23 +38,40 @@ class Securities:
 
     def sids(self, ids: Iterable[str]) -> Ints:
         """The numbers of those ids that are listed, in the order given."""
-        frame = pl.DataFrame({"id": list(ids)}, schema={"id": pl.String})
-        return ints(frame.select(self.sid_of("id")).to_series().drop_nulls())
+        found = map(self._sid_by_id.get, ids.to_list() if isinstance(ids, pl.Series) else ids)
+        return np.array([sid for sid in found if sid is not None], np.int64)
 
-    def on(self, day: date) -> pl.DataFrame:
+    def on(self, day: date, sids: Ints | None = None, markets: pl.DataFrame | None = None) -> pl.DataFrame:
         """One row per security. `exists` is false for those that are yet to come."""
-        rows = latest(self._sids, self._days, np.arange(len(self.ids)), day_number(day))
-        frame = self._table[np.where(rows < 0, self._first_rows, rows)]
-        listed = pl.col("listed_on").fill_null(day) <= day
-        return frame.with_columns(exists=pl.Series(rows >= 0) & listed).drop("valid_from")
+        sids, today = np.arange(len(self.ids)) if sids is None else sids, day_number(day)
+        found = self._finder.latest(sids, today)
+        rows = np.where(found < 0, self._first_rows[sids], found)
+        exists = pl.Series("exists", (found >= 0) & (self._listed_on[rows] <= today))
+        return self._with_markets(day, markets)[rows].hstack([exists])
+
+    def _with_markets(self, day: date, own: pl.DataFrame | None) -> pl.DataFrame:
+        """The table is classified once for each set of `markets` rows in force."""
+        starts = (ints(table["start"]) if table is not None else [] for table in (_shipped_markets(), own))
+        shipped, added = (int(np.count_nonzero(np.less_equal(days, day_number(day)))) for days in starts)
+        if (shipped, added) not in self._by_markets:
+            self._by_markets[shipped, added] = with_markets(self._table.drop("valid_from"), day, own).rechunk()
+        return self._by_markets[shipped, added]
+
+    @cached_property
+    def _numbering(self) -> pl.Enum:
+        return pl.Enum(self.ids)
+
+    @cached_property
+    def _sid_by_id(self) -> dict[str, int]:
+        return {security_id: sid for sid, security_id in enumerate(self.ids.to_list())}
 
     def unit_on(self, sids: Ints, days: Ints | int) -> Ints:
         """The position in `units` of each security's quoting unit on its day. Arrays broadcast."""
-        units = self._unit_of_row[self._first_rows][sids]
+        units = self._first_unit[sids]
         if not self._redenominated[sids].any():
             return units
         sids, days = np.broadcast_arrays(sids, days)
-        rows = latest(self._sids, self._days, sids.ravel(), days.ravel()).reshape(sids.shape)
+        rows = self._finder.latest(sids, days)
         return np.where(rows < 0, units, self._unit_of_row[rows])
 
     def country_on(self, sid: int, day: date) -> str:

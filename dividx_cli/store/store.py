@@ -8,19 +8,20 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Ints, day_number, ints, latest
+from dividx_cli.arrays import Ints, day_number, take
 from dividx_cli.errors import InputError, Problems, bad_input
 from dividx_cli.store.actions import Actions
 from dividx_cli.store.fingerprints import Fingerprints
 from dividx_cli.store.layout import table_files, table_names
 from dividx_cli.store.options import DETECT, ReadOptions
+from dividx_cli.store.ordering import RowFinder, in_key_order
 from dividx_cli.store.prices import Prices
 from dividx_cli.store.rates import Rates
 from dividx_cli.store.reader import scan_table
 from dividx_cli.store.schema import Table
-from dividx_cli.store.securities import Securities, with_markets
+from dividx_cli.store.securities import Securities
 from dividx_cli.store.tables import STORE_TABLES, further_table
-from dividx_cli.store.validation import validate
+from dividx_cli.store.validation import duplicate_problems, value_problems
 
 
 class Store:
@@ -49,6 +50,8 @@ class Store:
         self.options = options
         self._files: dict[str, list[Path]] = {"overrides": [overrides]} if overrides else {}
         self._keep_prices = keep_prices
+        self._scans: dict[str, pl.LazyFrame] = {}
+        self._finders: dict[str, RowFinder] = {}
         self._tables: dict[str, pl.DataFrame] = {}
         self._unknown_ids: dict[str, pl.DataFrame] = {}
         self._rates: dict[str, Rates] = {}
@@ -73,19 +76,19 @@ class Store:
             columns = ", ".join(c.name for c in self._spec(name).columns if c.required)
             fix = f"Add {name}.parquet or {name}.csv with the columns {columns}."
             raise bad_input(str(self.root), f"the table '{name}' is missing", fix)
-        problems, parts = Problems(), []
-        for file in self.files(name):
-            with problems.gather():
-                parts.append(scan_table(file, self._spec(name), self.options))
-        problems.raise_if_any()
-        return parts[0] if len(parts) == 1 else pl.concat(parts, how="diagonal_relaxed")
+        if name not in self._scans:
+            problems, parts = Problems(), []
+            for file in self.files(name):
+                with problems.gather():
+                    parts.append(scan_table(file, self._spec(name), self.options))
+            problems.raise_if_any()
+            self._scans[name] = parts[0] if len(parts) == 1 else pl.concat(parts, how="diagonal_relaxed")
+        return self._scans[name]
 
     def table(self, name: str) -> pl.DataFrame:
         """A table with all its columns, sorted by key. It has no rows if the store lacks it."""
         if name not in self._tables:
-            spec = self._spec(name)
-            frame = self._checked(name) if self.has(name) else pl.DataFrame(schema=spec.schema)
-            self._tables[name] = self._numbered(name, spec.complete(frame))
+            self._tables[name] = self._checked(name, numbered=True)
         return self._tables[name]
 
     def unknown_ids(self, name: str) -> pl.DataFrame:
@@ -111,7 +114,8 @@ class Store:
                 elif numbered and self.has(name):
                     self.table(name)
                 else:
-                    self._checked(name)
+                    self.scan(name)
+                    self._checked(name, numbered=False)
         problems.raise_if_any()
 
     def fingerprints(self, names: Iterable[str]) -> dict[str, str]:
@@ -137,7 +141,7 @@ class Store:
 
     @cached_property
     def actions(self) -> Actions:
-        return Actions(self.table("actions"), self.source("actions"))
+        return Actions(self.table("actions"), self.source("actions"), len(self.securities.ids))
 
     def rates(self, fixing: str = "london") -> Rates:
         if fixing not in self._rates:
@@ -145,9 +149,9 @@ class Store:
             self._rates[fixing] = Rates(self.table("fx"), fixing, source)
         return self._rates[fixing]
 
-    def attributes(self, day: date) -> pl.DataFrame:
-        """Row `sid` describes that security on `day`."""
-        return with_markets(self.securities.on(day), day, self.table("markets"))
+    def attributes(self, day: date, sids: Ints | None = None) -> pl.DataFrame:
+        """One row for each of `sids`, or for every security, as it stood on `day`."""
+        return self.securities.on(day, sids, self.table("markets"))
 
     def spells(self, name: str, day: date) -> pl.DataFrame:
         """The rows of `universes` or `members` that cover `day`."""
@@ -155,20 +159,15 @@ class Store:
 
     def latest_rows(self, name: str, sids: Ints, day: date) -> pl.DataFrame:
         """Each security's last row on or before `day`; an empty row if it has none."""
-        table = self.table(name)
-        rows = pl.Series(latest(ints(table["sid"]), ints(table["date"]), sids, day_number(day)))
-        return table.select(pl.all().gather(pl.when(rows >= 0).then(rows)))
+        rows = self._finder(name).latest(sids, day_number(day))
+        return pl.DataFrame([take(column, rows) for column in self.table(name)])
 
     def rows_of(
         self, name: str, sids: Ints, first: date = date.min, last: date = date.max
     ) -> pl.DataFrame:
         """The rows of some securities that are dated from `first` to `last`."""
-        wanted = np.zeros(len(self.securities.ids), bool)
-        wanted[sids] = True
-        table = self.table(name)
-        days = table[str(self._spec(name).dated_by)].to_physical().to_numpy()
-        dated = (days >= day_number(first)) & (days <= day_number(last))
-        return table.filter(dated & wanted[table["sid"].to_numpy()])
+        rows = self._finder(name).between(sids, day_number(first), day_number(last))
+        return self.table(name)[rows]
 
     @cached_property
     def further_columns(self) -> dict[str, list[str]]:
@@ -187,30 +186,38 @@ class Store:
     def _spec(self, name: str) -> Table:
         return STORE_TABLES.get(name) or further_table(name)
 
-    def _checked(self, name: str) -> pl.DataFrame:
-        spec, rows = self._spec(name), self.scan(name)
-        if spec.dated_by and spec.dated_by in rows.collect_schema() and self.until != date.max:
-            rows = rows.filter(
-                pl.col(spec.dated_by).is_null() | (pl.col(spec.dated_by) <= self.until)
-            )
-        try:
-            frame = rows.collect()
-        except pl.exceptions.PolarsError as error:
-            raise bad_input(
-                self.source(name), f"cannot be read: {error}", "Export it again."
-            ) from None
-        if problems := validate(frame, spec, self.source(name)):
+    def _finder(self, name: str) -> RowFinder:
+        if name not in self._finders:
+            dated_by = str(self._spec(name).dated_by)
+            self._finders[name] = RowFinder(self.table(name), dated_by, len(self.securities.ids))
+        return self._finders[name]
+
+    def _checked(self, name: str, numbered: bool) -> pl.DataFrame:
+        spec, source = self._spec(name), self.source(name)
+        frame = self._rows(name) if self.has(name) else pl.DataFrame(schema=spec.schema)
+        problems, given = value_problems(frame, spec, source), frame.columns
+        frame, order = spec.complete(frame), list(spec.key)
+        unknown = frame.clear()
+        if numbered and name not in ("securities", "overrides") and "security_id" in order:
+            frame = frame.with_columns(sid=self.securities.sid_of("security_id"))
+            unknown = self._unknown_ids[name] = frame.filter(pl.col("sid").is_null())
+            frame = frame.drop_nulls("sid") if unknown.height else frame
+            order[order.index("security_id")] = "sid"
+        frame, alike = in_key_order(frame, order)
+        problems += duplicate_problems(pl.concat([alike, unknown]).select(given), spec, source)
+        if problems:
             raise InputError(*problems)
         return frame
 
-    def _numbered(self, name: str, frame: pl.DataFrame) -> pl.DataFrame:
-        key = self._spec(name).key
-        if name in ("securities", "overrides") or "security_id" not in key:
-            return frame.sort(key).rechunk()
-        frame = frame.with_columns(sid=self.securities.sid_of("security_id"))
-        self._unknown_ids[name] = frame.filter(pl.col("sid").is_null())
-        order = ["sid" if column == "security_id" else column for column in key]
-        return frame.drop_nulls("sid").sort(order).rechunk()
+    def _rows(self, name: str) -> pl.DataFrame:
+        rows, dated_by = self.scan(name), self._spec(name).dated_by
+        if dated_by and dated_by in rows.collect_schema() and self.until != date.max:
+            rows = rows.filter(pl.col(dated_by).is_null() | (pl.col(dated_by) <= self.until))
+        try:
+            return rows.collect()
+        except pl.exceptions.PolarsError as error:
+            cause = f"cannot be read: {error}"
+            raise bad_input(self.source(name), cause, "Export it again.") from None
 
 
 def covers(day: date, start: str = "start") -> pl.Expr:

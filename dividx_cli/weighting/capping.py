@@ -7,6 +7,7 @@ import numpy as np
 
 from dividx_cli.arrays import Floats
 from dividx_cli.errors import SolverError
+from dividx_cli.weighting import concentration, polish
 from dividx_cli.weighting.limits import Bounds, ConcentrationLimit, Limit, concentration_in, met
 from dividx_cli.weighting.problem import Pose
 from dividx_cli.weighting.proportional import grow, is_whole
@@ -59,8 +60,10 @@ def _solve(
     if limit is None and bounds.disjoint:
         weights = grow(uncapped, np.ones(len(uncapped), bool), bounds)
         return weights if is_whole(weights) else None
+    if limit and not len(bounds.room) and np.ptp(bounds.upper) == 0:
+        return concentration.largest_stay_large(uncapped, bounds, limit)
 
-    from dividx_cli.weighting import concentration, polish, solver
+    from dividx_cli.weighting import solver
 
     possible = partial(solver.feasible, limits, len(uncapped))
     problem = (pose or solver.CappingProblem)(uncapped, bounds, limit)

@@ -8,13 +8,27 @@ from dividx_cli.arrays import Flags, Floats
 from dividx_cli.weighting.limits import Bounds, ConcentrationLimit
 from dividx_cli.weighting.polish import polish
 from dividx_cli.weighting.problem import Problem
-from dividx_cli.weighting.solver import distance
+from dividx_cli.weighting.proportional import grow, is_whole
 
 # What the solver's own accuracy leaves uncertain, in a weight and in the objective.
 _WEIGHT_NOISE = 1e-8
 _OBJECTIVE_NOISE = 1e-10
 # After this many solves without an answer, ask whether there is one at all.
 _PATIENCE = 30
+
+
+def distance(weights: Floats, uncapped: Floats) -> float:
+    return float(((weights - uncapped) ** 2 / uncapped).sum())
+
+
+def largest_stay_large(uncapped: Floats, bounds: Bounds, limit: ConcentrationLimit) -> Floats | None:
+    """With no groups and one cap for all, only the number of large weights is open.
+
+    They are those with the largest uncapped weights, and each number has a closed form.
+    """
+    place, everyone = np.argsort(np.argsort(-uncapped, kind="stable")), np.ones(len(uncapped), bool)
+    answers = [grow(uncapped, everyone, _fixed(bounds, limit, place < count)) for count in range(limit.most_above + 1)]
+    return min(filter(is_whole, answers), key=lambda weights: distance(weights, uncapped), default=None)
 
 
 def branch_and_bound(
@@ -52,10 +66,13 @@ def branch_and_bound(
         nodes.append((large | (np.arange(len(large)) == chosen), small))
     if best is None:
         return None
-    weights, large = best
+    return polish(best[0], uncapped, _fixed(bounds, limit, best[1]))
+
+
+def _fixed(bounds: Bounds, limit: ConcentrationLimit, large: Flags) -> Bounds:
+    """Once the large weights are named, the rule is a cap on them as a group and on the rest."""
     upper = np.where(large, bounds.upper, np.minimum(bounds.upper, limit.above))
-    fixed = Bounds(upper, np.vstack([bounds.rows, large]), np.append(bounds.room, limit.level))
-    return polish(weights, uncapped, fixed)
+    return Bounds(upper, np.vstack([bounds.rows, large]), np.append(bounds.room, limit.level))
 
 
 def _no_more_deserving(stock: int, uncapped: Floats, bounds: Bounds) -> Flags:

@@ -14,10 +14,6 @@ from dividx_cli.weighting.limits import EQUAL, Bounds, ConcentrationLimit, Limit
 _TOLERANCES = (1e-11, 1e-10, 1e-9)
 
 
-def distance(weights: Floats, uncapped: Floats) -> float:
-    return float(((weights - uncapped) ** 2 / uncapped).sum())
-
-
 class CappingProblem:
     """Minimise Σ (w − u)² / u subject to Σ w = 1, w ≥ 0 and the bounds.
 

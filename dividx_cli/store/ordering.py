@@ -1,0 +1,57 @@
+"""Puts a table in key order, and finds rows in it, without paying for order that it already has."""
+
+from functools import cached_property
+from itertools import takewhile
+
+import numpy as np
+import polars as pl
+
+from dividx_cli.arrays import Flags, Ints, ints, timeline
+
+
+def in_key_order(frame: pl.DataFrame, key: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The sorted rows, and those few among them that could share their key with another."""
+    numeric = [name for name in takewhile(lambda name: frame.schema[name] != pl.String, key)]
+    falls, ties = _steps(frame, numeric)
+    if not falls and frame.filter(ties).select(key).equals(frame.filter(ties).select(key).sort(key)):
+        return frame.rechunk(), frame.filter(ties)
+    frame = frame.sort(key).rechunk()
+    return frame, frame.filter(_steps(frame, numeric)[1])
+
+
+def _steps(frame: pl.DataFrame, columns: list[str]) -> tuple[bool, Flags]:
+    """Whether any row comes before the one above it, and which rows tie with a neighbour."""
+    tied, falls = np.ones(max(frame.height - 1, 0), bool), False
+    for name in columns:
+        step = np.diff(ints(frame[name]))
+        falls |= bool((tied & (step < 0)).any())
+        tied &= step == 0
+    ties = np.zeros(frame.height, bool)
+    ties[1:] |= tied
+    ties[:-1] |= tied
+    return falls, ties
+
+
+class RowFinder:
+    """For a table that is sorted by `sid` first."""
+
+    def __init__(self, table: pl.DataFrame, dated_by: str, securities: int) -> None:
+        self._sids, self._days = ints(table["sid"]), ints(table[dated_by])
+        self._starts = np.searchsorted(self._sids, np.arange(securities + 1))
+
+    def between(self, sids: Ints, first: int, last: int) -> Ints:
+        """The rows of some securities that are dated within a span, in the table's order."""
+        sids = np.unique(sids)
+        starts, counts = self._starts[sids], self._starts[sids + 1] - self._starts[sids]
+        rows = np.arange(counts.sum()) + np.repeat(starts - np.cumsum(counts) + counts, counts)
+        days = self._days[rows]
+        return np.compress((days >= first) & (days <= last), rows)
+
+    def latest(self, sids: Ints, days: Ints | int) -> Ints:
+        """Each security's last row on or before its day, or -1. Dates must rise within each."""
+        rows = np.searchsorted(self._timeline, timeline(sids, days), side="right") - 1
+        return np.where(rows >= self._starts[sids], rows, -1)
+
+    @cached_property
+    def _timeline(self) -> Ints:
+        return timeline(self._sids, self._days)
