@@ -43,9 +43,9 @@ def dates(days: Ints) -> pl.Series:
     return pl.Series(numbers, nan_to_null=True).cast(pl.Int32).cast(pl.Date)
 
 
-def take(column: pl.Series, rows: Ints) -> pl.Series:
-    """`column[rows]`, with null where the row is -1."""
-    return column[pl.Series(np.where(rows < 0, np.nan, rows), nan_to_null=True).cast(pl.UInt32)]
+def row_numbers(rows: Ints) -> pl.Series:
+    """Positions for indexing a column or a frame, with null where the row is -1."""
+    return pl.Series(np.where(rows < 0, np.nan, rows), nan_to_null=True).cast(pl.UInt32)
 
 
 def timeline(sids: Ints, days: Ints | int) -> Ints:

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
-from dividx_cli.cli import commands, console, options
+from dividx_cli.cli import commands, console, options, process
 from dividx_cli.errors import DividxError
 from dividx_cli.store.options import ReadOptions
 from dividx_cli.version import __version__
@@ -82,14 +82,8 @@ _register()
 
 
 def main() -> None:
-    # Our matrices are small: extra BLAS threads only cost start-up time.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A run makes many objects and few cycles, so frequent collections only slow it down.
-    gc.set_threshold(100_000, 50, 100)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # cron's locale may be plain ASCII
+    process.prepare()
     try:
         app(prog_name="dividx")
     finally:
-        gc.freeze()  # spares the collection at exit
+        process.finish()

@@ -14,7 +14,7 @@ from dividx_cli.arrays import Flags, Floats, Ints, flags, ints
 from dividx_cli.definition.weighting import Weighting
 from dividx_cli.errors import InputError, bad_input
 from dividx_cli.forecast.contenders import contenders, reads_prices
-from dividx_cli.forecast.dual import DualProblem
+from dividx_cli.weighting.newton import NewtonProblem
 from dividx_cli.forecast.paths import Path
 from dividx_cli.forecast.repricing import Repricer
 from dividx_cli.notes import Notes
@@ -106,7 +106,7 @@ class Rerun:
         measures = at_pricing(measures) if weighting.prices_of == "pricing" else measures
         uncapped, caps = proportions(measures, weighting.formula), weighting.caps
         labels = cap_labels(caps, measures)
-        return apply_caps(uncapped, caps, labels, explain=False, pose=DualProblem).capped
+        return apply_caps(uncapped, caps, labels, explain=False, pose=NewtonProblem).capped
 
     def _moved(self, path: Path) -> Measures:
         columns = self.repricer.columns(path)

@@ -16,7 +16,7 @@ def csv_bytes(table: pl.DataFrame) -> bytes:
     texts = []
     for column in table:
         if column.dtype.is_float() and column.name in ("weight", "uncapped_weight"):
-            cells = [None if v is None else f"{v:.{WEIGHT_DECIMALS}f}" for v in column]
+            cells = [None if v is None else f"{v:.{WEIGHT_DECIMALS}f}" for v in column.to_list()]
             texts.append(pl.Series(column.name, cells, pl.String))
         elif column.dtype.is_float():
             texts.append(column.round_sig_figs(SIGNIFICANT_DIGITS))

@@ -8,7 +8,7 @@ from itertools import takewhile
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, flags, pick, take
+from dividx_cli.arrays import Flags, flags, pick, row_numbers
 from dividx_cli.definition.model import Rules
 from dividx_cli.definition.selection import Screen
 from dividx_cli.definition.units import parse_quantity
@@ -74,7 +74,7 @@ def _spread(step: Step, rows: Flags) -> Step:
     position = np.where(rows, np.cumsum(rows) - 1, -1)
     outcome = np.full(len(rows), Outcome.NOT_REACHED.value)
     outcome[rows] = step.outcome
-    value = take(pl.Series(step.value), position)
+    value = pl.Series(step.value)[row_numbers(position)]
     return replace(
         step,
         value=value if isinstance(step.value, pl.Series) else value.to_numpy(),

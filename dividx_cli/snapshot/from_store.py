@@ -8,12 +8,16 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
+from functools import partial
+from itertools import compress
 
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, dates, day_number, flags, floats, ints, take
+from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, dates, day_number, flags, floats, ints, row_numbers
 from dividx_cli.errors import Problems, did_you_mean
+from dividx_cli.notes import Notes
+from dividx_cli.parallel import together
 from dividx_cli.schedule.calendars import month_end
 from dividx_cli.snapshot import fundamentals, market_data, sustainability, year_end
 from dividx_cli.snapshot.dividend_history import YEARS, dividend_history
@@ -34,6 +38,7 @@ _TABLE_BEHIND = {
     "dividends": HISTORY,
     "fundamentals": EARNINGS | STATEMENTS,
 }
+_MANY = 500
 _OPTIONAL_TABLES = ("universes", "actions", "fx", "markets", "overrides")
 
 
@@ -48,24 +53,14 @@ def snapshot_from_store(store: Store, request: Request) -> Snapshot:
         in_scope = _in_scope(store, frame, request)
         scope = Scope.of(store, ints(frame["sid"])[in_scope], request.rules, request.notes)
         with problems.gather():
-            per_usd = market_data.threshold_rates(scope, request, frame.filter(in_scope))
-        panel = market_data.read_prices(scope, request, columns)
-    problems.raise_if_any()
-
-    measured: Columns = {}
-    with problems.gather():
-        measured |= market_data.measure(scope, request, panel, columns)
-    with problems.gather():
-        measured |= _dividends(scope, request, columns)
-    with problems.gather():
-        measured |= _statements(scope, request, columns)
-    with problems.gather():
-        measured |= _current_shares(scope, request)
+            currencies = frame["currency"].filter(in_scope)
+            per_usd = market_data.threshold_rates(scope, request, currencies)
+        measured = _measures(scope, request, columns)
     problems.raise_if_any()
 
     series = [_as_series(name, values) for name, values in measured.items()]
     rows = np.where(in_scope, np.cumsum(in_scope) - 1, -1)
-    frame = frame.with_columns(series if in_scope.all() else [take(column, rows) for column in series])
+    frame = frame.with_columns(series if in_scope.all() else pl.DataFrame(series)[row_numbers(rows)])
     further = _further_columns(store, request, frame.columns)
     day = request.dates.until(request.asof).reference
     for column, table in further.items():
@@ -78,6 +73,19 @@ def snapshot_from_store(store: Store, request: Request) -> Snapshot:
     if request.needs.whole_universe and not columns.isdisjoint(year_end.SCHEMA):
         frame = year_end.with_year_end_ranks(store, request, frame)
     return Snapshot(frame.drop("sid"), per_usd)
+
+
+def _measures(scope: Scope, request: Request, columns: set[str]) -> Columns:
+    # Each group takes its own notes, so that their order does not depend on which ends first.
+    groups = (market_data.measure, _dividends, _statements)
+    scopes = [replace(scope, notes=Notes(tables=scope.notes.tables)) for _ in groups]
+    jobs = (partial(group, own, request, columns) for group, own in zip(groups, scopes, strict=True))
+    heavy = len(scope.sids) > _MANY and not columns.isdisjoint(HISTORY | EARNINGS | STATEMENTS)
+    measured: Columns = {}
+    for own, found in zip(scopes, together(jobs, threaded=heavy), strict=True):
+        scope.notes.include(own.notes)
+        measured |= found
+    return measured | _current_shares(scope, request)
 
 
 def _columns(store: Store, request: Request) -> set[str]:
@@ -151,13 +159,15 @@ def _attributes(store: Store, request: Request) -> pl.DataFrame:
 
 
 def _joined(spells: pl.DataFrame, name: str, sids: Ints) -> pl.Series:
-    marks = [
-        pl.when(pl.Series(np.isin(sids, ints(rows["sid"]), kind="table"))).then(pl.lit(label))
-        for (label,), rows in sorted(spells.partition_by(name, as_dict=True).items())
-    ]
-    if not marks:
-        return pl.Series([""] * len(sids), dtype=pl.String)
-    return pl.select(pl.concat_str(marks, separator="|", ignore_nulls=True)).to_series()
+    """Each security's labels as `a|b`. Few combinations occur, so each is written only once."""
+    labels = spells[name].unique().sort().to_list()
+    held = np.zeros((len(sids), len(labels) + 1), bool)
+    for column, label in enumerate(labels):
+        held[:, column] = np.isin(sids, ints(spells["sid"].filter(spells[name] == label)), kind="table")
+    packed = np.packbits(held, axis=1)
+    _, first, which = np.unique(packed.view(f"S{packed.shape[1]}").ravel(), True, True)
+    texts = ["|".join(compress(labels, held[row])) for row in first]
+    return pl.Series(texts, dtype=pl.String)[which]
 
 
 def _in_scope(store: Store, frame: pl.DataFrame, request: Request) -> Flags:

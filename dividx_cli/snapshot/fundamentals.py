@@ -1,5 +1,6 @@
 """Twelve-month and balance-sheet figures from the reports available on a day."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 
 import numpy as np
@@ -28,11 +29,12 @@ from dividx_cli.snapshot.scope import Columns, Scope
 # The ranges allow for 52-week years and 16-week quarters. A later entry is preferred.
 _YEAR_OF = {12: (1, 0, 0), 6: (2, 150, 215), 3: (4, 240, 310)}
 _YEAR_END_DRIFT = 20
+_STATEMENT_COLUMNS = ("net_income", "equity", "total_debt", "operating_cash_flow", "capex")
 
 
 def earnings(scope: Scope, known_on: date, day: date) -> Columns:
     """`eps_0` is the latest twelve months, and `eps_k` those that ended k years before it."""
-    reports = _reports(scope, known_on, YEARS).drop_nulls("eps")
+    reports = _reports(scope, known_on, YEARS, without=("security_id", *_STATEMENT_COLUMNS)).drop_nulls("eps")
     sids, ends = ints(reports["sid"]), ints(reports["period_end"])
     own = scope.unit_names(sids, ends)
     units, into = reports["currency"].fill_null(own), scope.unit_names(sids, day_number(day))
@@ -52,7 +54,7 @@ def earnings(scope: Scope, known_on: date, day: date) -> Columns:
 
 def statements(scope: Scope, known_on: date) -> Columns:
     """Income, cash flow, debt and equity, in the currency of each security's latest report."""
-    reports = _reports(scope, known_on, 1)
+    reports = _reports(scope, known_on, 1, without=["eps"])
     sids, ends = ints(reports["sid"]), ints(reports["period_end"])
     reports = reports.with_columns(pl.col("currency").fill_null(scope.unit_names(sids, ends)))
     newest_unit = pl.col("currency").sort_by("period_end", "months").last().over("sid")
@@ -80,21 +82,22 @@ def statements(scope: Scope, known_on: date) -> Columns:
     return columns
 
 
-def _reports(scope: Scope, known_on: date, years: int) -> pl.DataFrame:
+def _reports(scope: Scope, known_on: date, years: int, without: Iterable[str]) -> pl.DataFrame:
     """The latest version of each report, sorted by security, length and period."""
     oldest = add_months(known_on, -scope.readings.report_max_age_months - 12 * (years + 1))
     presumed = pl.col("period_end") + timedelta(scope.readings.report_lag_days)
-    reports = scope.store.rows_of("fundamentals", scope.sids, oldest, known_on)
+    reports = scope.store.rows_of("fundamentals", scope.sids, oldest, known_on, without)
     reports = reports.with_columns(pl.col("available_on").fill_null(presumed))
-    reports = reports.filter(pl.col("available_on") <= known_on)
-    period = timeline(
-        ints(reports["sid"]) * 13 + ints(reports["months"]), ints(reports["period_end"])
-    )
-    if (np.diff(period) > 0).all():
-        return reports
-    order = np.lexsort((ints(reports["available_on"]), period))
-    last_versions: Ints = order[np.diff(period[order], append=-1) != 0]
-    return reports[last_versions]
+    available = ints(reports["available_on"])
+    rows = np.flatnonzero(available <= day_number(known_on))
+    series = ints(reports["sid"]) * 13 + ints(reports["months"])
+    first_version = np.diff(timeline(series, ints(reports["period_end"]))[rows], prepend=-1) != 0
+    report = np.cumsum(first_version) - 1
+    newest = np.maximum.reduceat(available[rows], np.flatnonzero(first_version)) if len(rows) else rows
+    latest_versions = available[rows] == newest[report]
+    rows, report = rows[latest_versions], report[latest_versions]
+    chosen: Ints = rows[np.diff(report, append=-1) != 0]
+    return reports[chosen]
 
 
 def _twelve_months(reports: pl.DataFrame, amounts: Floats) -> tuple[Ints, Ints, Floats]:

@@ -18,10 +18,10 @@ LIQUIDITY = {"advt_3m_usd": 3, "mdvt_3m_usd": 3, "adv_3m_shares": 3, "mdvt_6m_us
 LONGEST_GAP_DAYS = 14
 
 
-def threshold_rates(scope: Scope, request: Request, securities: pl.DataFrame) -> dict[str, float]:
+def threshold_rates(scope: Scope, request: Request, currencies: pl.Series) -> dict[str, float]:
     """The rates of the thresholds' currencies. Also checks that the securities' own are there."""
     day = np.array([day_number(request.dates.until(request.asof).reference)])
-    units = sorted({*request.needs.currencies, *securities["currency"].unique()})
+    units = sorted({*request.needs.currencies, *currencies.unique()})
     stale = scope.readings.stale_days
     rates = scope.rates.per_usd(units, np.arange(len(units)), day, scope.notes, stale)[0]
     return {currency: float(rates[units.index(currency)]) for currency in request.needs.currencies}
@@ -43,8 +43,8 @@ def read_prices(scope: Scope, request: Request, columns: set[str]) -> Panel:
     return panel
 
 
-def measure(scope: Scope, request: Request, panel: Panel, columns: set[str]) -> Columns:
-    days = request.dates.until(request.asof)
+def measure(scope: Scope, request: Request, columns: set[str]) -> Columns:
+    days, panel = request.dates.until(request.asof), read_prices(scope, request, columns)
     valued = not columns.isdisjoint(MARKET_VALUES)
     closes = _last_closes(scope, request, panel, days.reference)
     measured = _priced(scope, closes, days.reference, valued)

@@ -40,8 +40,11 @@ class Payments:
     exchange_move: Floats
     """What turns `amount`, converted on its ex-date, into its worth at the latest rates."""
 
-    def where(self, chosen: Flags | Ints) -> "Payments":
-        return Payments(*(getattr(self, field.name)[chosen] for field in fields(self)))
+    def where(self, chosen: Flags) -> "Payments":
+        rows = np.flatnonzero(chosen)
+        if len(rows) == len(self.day):
+            return self
+        return Payments(*(getattr(self, field.name).take(rows) for field in fields(self)))
 
     def known_on(self, day: int) -> Flags:
         return (self.day <= day) & (self.announced <= day)
@@ -56,19 +59,22 @@ class Payments:
 def load_payments(scope: Scope, day: date) -> Payments:
     """The scope's payments up to `day`, in the shares and the quoting unit of that day."""
     counted = pl.col("type").fill_null("regular") == "regular"
-    rows = scope.store.rows_of("dividends", scope.sids, last=day)
+    rows = scope.store.rows_of("dividends", scope.sids, last=day, without=["security_id"])
     years = scope.readings.recurring_special_years
     rows = rows.filter(counted | pl.Series(_recurring(rows, years)) if years else counted)
     rows = _with_inherited(scope, rows, counted, day)
     sids, days, today = ints(rows["sid"]), ints(rows["ex_date"]), day_number(day)
     amount, exchange_move = floats(rows["amount"]).copy(), np.ones(rows.height)
-    units = rows["currency"].fill_null(scope.unit_names(sids, days))
-    into = scope.unit_names(sids, today)
-    foreign = flags(units != into)
-    recent = days > today - _AMOUNTS_MATTER_DAYS
-    for chosen, notes in ((foreign & recent, scope.notes), (foreign & ~recent, None)):
-        if chosen.any():
-            ones, pair = np.ones(chosen.sum()), (units.filter(chosen), into.filter(chosen))
+    securities = scope.store.securities
+    own, target = securities.unit_on(sids, days), securities.unit_on(sids, today)
+    # Most payments state no currency, and are in the unit in which the stock is still quoted.
+    doubtful = np.flatnonzero(flags(rows["currency"].is_not_null()) | (own != target))
+    units = rows["currency"][doubtful].fill_null(securities.unit_labels[own[doubtful]])
+    into = securities.unit_labels[target[doubtful]]
+    foreign, recent = flags(units != into), days[doubtful] > today - _AMOUNTS_MATTER_DAYS
+    for among, notes in ((foreign & recent, scope.notes), (foreign & ~recent, None)):
+        if len(chosen := doubtful[among]):
+            ones, pair = np.ones(len(chosen)), (units.filter(among), into.filter(among))
             then = scope.rates.convert(ones, *pair, days[chosen], notes)
             now = scope.rates.convert(ones, *pair, np.full(len(ones), today), None)
             amount[chosen] *= then
@@ -148,7 +154,7 @@ def _with_inherited(scope: Scope, rows: pl.DataFrame, counted: pl.Expr, day: dat
             continue
         own = rows.filter(pl.col("sid") == sids[0])
         before = own["ex_date"].min() or date.max
-        earlier = scope.store.rows_of("dividends", sids[1:], last=day)
+        earlier = scope.store.rows_of("dividends", sids[1:], last=day, without=["security_id"])
         earlier = earlier.filter(counted, pl.col("ex_date") < before)
         old, days = ints(earlier["sid"]), ints(earlier["ex_date"])
         per_new_share = scope.store.actions.split_factor(old, days, day) * decision.get("ratio", 1)

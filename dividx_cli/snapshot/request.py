@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags
+from dividx_cli.arrays import Flags, flags
 from dividx_cli.definition.model import Rules
 from dividx_cli.notes import Notes
 from dividx_cli.schedule.reviews import ReviewDates
@@ -46,8 +47,8 @@ class Snapshot:
 
 def belongs_to(frame: pl.DataFrame, parent: str | None, column: str = "universes") -> Flags:
     """Who is in a parent index. With no record of parents, everyone is in every one."""
-    inside = pl.repeat(True, pl.len())
-    if parent is not None and column in frame.columns:
-        listing = pl.format("|{}|", pl.col(column).str.replace_all(r"\s*\|\s*", "|"))
-        inside = listing.str.contains(f"|{parent}|", literal=True).fill_null(False)
-    return frame.select(inside).to_series().to_numpy()
+    if parent is None or column not in frame.columns:
+        return np.ones(frame.height, bool)
+    listings = frame[column].drop_nulls().unique().to_list()
+    naming = [text for text in listings if parent in map(str.strip, text.split("|"))]
+    return flags(frame[column].is_in(naming))

@@ -11,12 +11,13 @@ from dividx_cli.arrays import Flags, Ints, ints, timeline
 
 def in_key_order(frame: pl.DataFrame, key: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The sorted rows, and those few among them that could share their key with another."""
-    numeric = [name for name in takewhile(lambda name: frame.schema[name] != pl.String, key)]
+    numeric = list(takewhile(lambda name: frame.schema[name] != pl.String, key))
     falls, ties = _steps(frame, numeric)
-    if not falls and frame.filter(ties).select(key).equals(frame.filter(ties).select(key).sort(key)):
-        return frame.rechunk(), frame.filter(ties)
+    frame = frame.rechunk()
+    if not falls and (alike := frame[np.flatnonzero(ties)])[key].equals(alike[key].sort(key)):
+        return frame, alike
     frame = frame.sort(key).rechunk()
-    return frame, frame.filter(_steps(frame, numeric)[1])
+    return frame, frame[np.flatnonzero(_steps(frame, numeric)[1])]
 
 
 def _steps(frame: pl.DataFrame, columns: list[str]) -> tuple[bool, Flags]:

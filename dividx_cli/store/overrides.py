@@ -37,6 +37,8 @@ class Overrides:
 
     def of(self, index: str) -> "Overrides":
         """Those that name the index, and those that name none."""
+        if self.table.is_empty():
+            return self
         return Overrides(self.table.filter(pl.col("index").fill_null(index) == index))
 
     def made(self, decision: str, until: date, after: date = date.min) -> list[Decision]:

@@ -11,6 +11,9 @@ from dividx_cli.errors import InputError, bad_input
 from dividx_cli.store.tables import PRICES
 from dividx_cli.store.validation import validate, value_problems
 
+# The last few panels also serve the requests that fall within them.
+_REMEMBERED = 4
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -51,6 +54,7 @@ class Prices:
         self._numbering = pl.Enum(ids)
         self._until = until
         self._kept: list[tuple[int, int, pl.DataFrame]] | None = [] if keep else None
+        self._last: list[tuple[int, int, Ints, Panel]] = []
         self._checked = False
 
     def check(self) -> None:
@@ -75,6 +79,8 @@ class Prices:
             fix = "Add it: the index has a liquidity screen."
             raise bad_input(self.source, "has no column 'volume'", fix)
         start, end = day_number(first), day_number(min(last, self._until))
+        if not volume and (known := self._from_last(start, end, sids)):
+            return known
         blocks = self._blocks(start, end, sids, volume)
         column_of = np.full(len(self._ids) + 1, -1)
         column_of[sids] = np.arange(len(sids))
@@ -102,7 +108,19 @@ class Prices:
         filled = np.count_nonzero((close > 0) & (close < np.inf))
         if not sound or filled != sum(block.height for block, _, _ in selected):
             raise self._faults(pl.concat(block for block, _, _ in selected))
-        return Panel(np.flatnonzero(traded) + start, sids, close, volumes)
+        close.flags.writeable = False
+        panel = Panel(np.flatnonzero(traded) + start, sids, close, volumes)
+        self._last = [(start, end, column_of, panel), *self._last[: _REMEMBERED - 1]]
+        return panel
+
+    def _from_last(self, start: int, end: int, sids: Ints) -> Panel | None:
+        for first, last, column_of, panel in self._last:
+            if first <= start and end <= last and (column_of[sids] >= 0).all():
+                rows = slice(*np.searchsorted(panel.days, [start, end + 1]))
+                close = panel.close[rows].take(column_of[sids], axis=1)
+                traded = ~np.isnan(close).all(axis=1)
+                return Panel(panel.days[rows][traded], sids, close[traded])
+        return None
 
     def _blocks(self, start: int, end: int, sids: Ints, volume: bool) -> list[pl.DataFrame]:
         if self._kept is None:

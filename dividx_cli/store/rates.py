@@ -82,7 +82,9 @@ class Rates:
         differing = np.flatnonzero(flags(units != into))
         if not len(differing):
             return converted
-        sources, targets = (ints(side[differing].rank("dense")) for side in (units, into))
+        sides = [side[differing] for side in (units, into)]
+        names = pl.Enum(pl.concat(side.unique() for side in sides).unique().sort())
+        sources, targets = (ints(side.cast(names).to_physical()) for side in sides)
         pairs = sources * (targets.max() + 1) + targets
         for pair in np.unique(pairs):
             rows = differing[pairs == pair]

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Ints, day_number, take
+from dividx_cli.arrays import Ints, day_number, row_numbers
 from dividx_cli.errors import InputError, Problems, bad_input
+from dividx_cli.parallel import together
 from dividx_cli.store.actions import Actions
 from dividx_cli.store.fingerprints import Fingerprints
 from dividx_cli.store.layout import table_files, table_names
@@ -50,6 +51,7 @@ class Store:
         self.options = options
         self._files: dict[str, list[Path]] = {"overrides": [overrides]} if overrides else {}
         self._keep_prices = keep_prices
+        self._loaded: set[str] = set()
         self._scans: dict[str, pl.LazyFrame] = {}
         self._finders: dict[str, RowFinder] = {}
         self._tables: dict[str, pl.DataFrame] = {}
@@ -98,25 +100,17 @@ class Store:
 
     def load(self, required: Iterable[str], optional: Iterable[str] = ()) -> None:
         """Read several tables, and report the problems of all of them together."""
+        names = dict.fromkeys(["securities", *required, *filter(self.has, optional)])
+        if not (names := {name: None for name in names if name not in self._loaded}):
+            return
         problems = Problems()
-        required = dict.fromkeys(["securities", *required])
         with problems.gather():
-            self.scan("securities")
-            self.table("securities")
-        numbered = not problems.found
-        for name in dict.fromkeys([*required, *optional]):
-            with problems.gather():
-                if name not in required and not self.has(name):
-                    continue
-                self._fingerprints.start(self.files(name))
-                if name == "prices":
-                    self.prices.check() if numbered else self.scan(name)
-                elif numbered and self.has(name):
-                    self.table(name)
-                else:
-                    self.scan(name)
-                    self._checked(name, numbered=False)
+            self.securities.sid_of("security_id")  # the other tables' threads will all need it
+        load = partial(self._load, numbered=not problems.found)
+        with problems.gather():
+            together(partial(load, name) for name in names)
         problems.raise_if_any()
+        self._loaded |= names.keys()
 
     def fingerprints(self, names: Iterable[str]) -> dict[str, str]:
         """The SHA-256 of each file behind the tables, by its name within the store."""
@@ -160,14 +154,14 @@ class Store:
     def latest_rows(self, name: str, sids: Ints, day: date) -> pl.DataFrame:
         """Each security's last row on or before `day`; an empty row if it has none."""
         rows = self._finder(name).latest(sids, day_number(day))
-        return pl.DataFrame([take(column, rows) for column in self.table(name)])
+        return self.table(name)[row_numbers(rows)]
 
     def rows_of(
-        self, name: str, sids: Ints, first: date = date.min, last: date = date.max
+        self, name: str, sids: Ints, first: date = date.min, last: date = date.max, without: Iterable[str] = ()
     ) -> pl.DataFrame:
         """The rows of some securities that are dated from `first` to `last`."""
         rows = self._finder(name).between(sids, day_number(first), day_number(last))
-        return self.table(name)[rows]
+        return self.table(name).drop(without)[rows] if without else self.table(name)[rows]
 
     @cached_property
     def further_columns(self) -> dict[str, list[str]]:
@@ -185,6 +179,15 @@ class Store:
 
     def _spec(self, name: str) -> Table:
         return STORE_TABLES.get(name) or further_table(name)
+
+    def _load(self, name: str, numbered: bool) -> None:
+        """Without sound securities a table cannot be `numbered`, but it can still be checked."""
+        self.scan(name)
+        self._fingerprints.start(self.files(name))
+        if name != "prices":
+            self.table(name) if numbered else self._checked(name, numbered)
+        elif numbered:
+            self.prices.check()
 
     def _finder(self, name: str) -> RowFinder:
         if name not in self._finders:

@@ -66,11 +66,15 @@ def _solve(
     from dividx_cli.weighting import solver
 
     possible = partial(solver.feasible, limits, len(uncapped))
-    problem = (pose or solver.CappingProblem)(uncapped, bounds, limit)
     try:
+        searched = None
         if limit:
-            return concentration.branch_and_bound(problem, uncapped, bounds, limit, possible)
-        rough = problem.solve()
+            if (found := concentration.branch_and_bound(uncapped, bounds, limit, possible)) is None:
+                return None
+            searched, bounds = found
+        rough = (pose or solver.CappingProblem)(uncapped, bounds, None).solve()
+        # Limits that leave no room to spare can look infeasible to an interior-point solver.
+        rough = searched if rough is None else rough
         return None if rough is None else polish.polish(rough, uncapped, bounds)
     except SolverError:
         # Limits that miss by a hair look like numerical trouble to an interior-point solver.

@@ -6,8 +6,7 @@ import numpy as np
 
 from dividx_cli.arrays import Flags, Floats
 from dividx_cli.weighting.limits import Bounds, ConcentrationLimit
-from dividx_cli.weighting.polish import polish
-from dividx_cli.weighting.problem import Problem
+from dividx_cli.weighting.newton import NewtonProblem
 from dividx_cli.weighting.proportional import grow, is_whole
 
 # What the solver's own accuracy leaves uncertain, in a weight and in the objective.
@@ -32,19 +31,21 @@ def largest_stay_large(uncapped: Floats, bounds: Bounds, limit: ConcentrationLim
 
 
 def branch_and_bound(
-    problem: Problem,
     uncapped: Floats,
     bounds: Bounds,
     limit: ConcentrationLimit,
     possible: Callable[[], bool],
-) -> Floats | None:
+) -> tuple[Floats, Bounds] | None:
     """Search for the set of weights that stay above the threshold.
 
     1. A node says of some weights that they are large, and of some that they are small.
     2. Its convex problem bounds every completion, so a node no better than the best is dropped.
     3. If the node's weights already meet the rule, they are the best so far.
     4. Otherwise its largest undecided weight is tried as large, and then as small.
+
+    Gives the best weights, and the convex problem of which they are the optimum.
     """
+    problem = NewtonProblem(uncapped, bounds, limit)
     nobody = np.zeros(len(uncapped), bool)
     nodes, best, best_distance, solves = [(nobody, nobody)], None, np.inf, 0
     while nodes:
@@ -66,7 +67,7 @@ def branch_and_bound(
         nodes.append((large | (np.arange(len(large)) == chosen), small))
     if best is None:
         return None
-    return polish(best[0], uncapped, _fixed(bounds, limit, best[1]))
+    return best[0], _fixed(bounds, limit, best[1])
 
 
 def _fixed(bounds: Bounds, limit: ConcentrationLimit, large: Flags) -> Bounds:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dividx_cli.forecast.dual import DualProblem
+from dividx_cli.weighting.newton import NewtonProblem
 from dividx_cli.weighting.capping import cap
 from dividx_cli.weighting.limits import ConcentrationLimit, GroupLimit, StockLimit
 
@@ -26,7 +26,7 @@ def test_same_weights_without_falling_back(seed):
     posed = []
 
     def pose(*arguments):
-        posed.append(DualProblem(*arguments))
+        posed.append(NewtonProblem(*arguments))
         return posed[-1]
 
     assert cap(uncapped, limits, pose=pose) == pytest.approx(cap(uncapped, limits), abs=1e-12)
@@ -37,4 +37,4 @@ def test_limits_that_cannot_be_met_get_no_answer():
     uncapped, limits = case(0, 0.25)
     first = np.arange(len(uncapped)) < 30
     halves = [GroupLimit("part", 0.45, [""], rows[None, :] * 1.0) for rows in (first, ~first)]
-    assert cap(uncapped, [*limits, *halves], pose=DualProblem) is None
+    assert cap(uncapped, [*limits, *halves], pose=NewtonProblem) is None

@@ -1,6 +1,6 @@
 """The convex capping problem by Newton's method on its few multipliers.
 
-A forecast solves it thousands of times, and cvxpy takes milliseconds over each. Given one
+A search or a forecast solves it many times, and cvxpy takes milliseconds over each. Given one
 multiplier per limit, every weight has a closed form. An answer counts only if it meets the
 optimality conditions; anything else, infeasible limits included, is left to cvxpy.
 """
@@ -19,7 +19,7 @@ _STEPS = 40
 _HALVINGS = 40
 
 
-class DualProblem:
+class NewtonProblem:
     """Stands in for `solver.CappingProblem`, and gives the same answers."""
 
     def __init__(self, uncapped: Floats, bounds: Bounds, limit: ConcentrationLimit | None) -> None:
