@@ -9,7 +9,7 @@ import polars as pl
 
 from dividx_cli.review.result import Review
 from dividx_cli.selection.record import Outcome, Step
-from dividx_cli.snapshot.from_store import HISTORY
+from dividx_cli.snapshot.groups import HISTORY
 from dividx_cli.snapshot.measures import Measures, columns_behind
 from dividx_cli.snapshot.needs import needs_of
 

@@ -1,12 +1,9 @@
 """Builds the `dividx` command from the modules in `cli.commands`."""
 
 import functools
-import gc
 import importlib
 import inspect
-import os
 import pkgutil
-import sys
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Annotated, Any

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cache
@@ -12,7 +13,7 @@ from pydantic import ValidationError
 from dividx_cli.definition.diagnosis import diagnose
 from dividx_cli.definition.layers import Layer, Setting, flatten
 from dividx_cli.definition.model import Change, Rules
-from dividx_cli.definition.yaml_reader import read_yaml
+from dividx_cli.definition.yaml_reader import Block, read_yaml
 from dividx_cli.errors import InputError, bad_input, did_you_mean
 from dividx_cli.resources import CONFIGS, REFERENCE
 
@@ -99,7 +100,7 @@ def load_definition(
 
 def built_in_ids(rule_book: str | None = None) -> list[str]:
     paths = sorted(CONFIGS.glob("*.yaml"), key=lambda path: path.stem)
-    return [p.stem for p in paths if not rule_book or read_yaml(p).get("rule_book") == rule_book]
+    return [p.stem for p in paths if not rule_book or _shipped(p).get("rule_book") == rule_book]
 
 
 def _locate(name: str, folders: list[Path], asked_by: str) -> Path:
@@ -111,7 +112,7 @@ def _locate(name: str, folders: list[Path], asked_by: str) -> Path:
     if name.lower() in built_in_ids():
         return CONFIGS / f"{name.lower()}.yaml"
     paths = sorted(CONFIGS.glob("*.yaml"))
-    tickers = {ticker: path for path in paths for ticker in read_yaml(path).get("tickers", ())}
+    tickers = {ticker: path for path in paths for ticker in _shipped(path).get("tickers", ())}
     if found := tickers.get(name.upper().lstrip(".")):
         return found
     hint = did_you_mean(name.lower(), built_in_ids()) or did_you_mean(name.upper(), tickers)
@@ -121,22 +122,22 @@ def _locate(name: str, folders: list[Path], asked_by: str) -> Path:
 
 def _shared(name: str, asked_by: Path) -> object:
     """One of the changes that several built-in indices have in common."""
-    if name not in (changes := _shared_changes()):
+    if name not in (changes := _shipped(REFERENCE / "changes.yaml")):
         fix = f"{did_you_mean(name, changes)}Write your own with effective, summary and before."
         raise bad_input(f"{asked_by.name}: history", f"there is no shared change '{name}'", fix)
     return changes[name]
 
 
 @cache
-def _shared_changes() -> dict[str, object]:
-    return read_yaml(REFERENCE / "changes.yaml")
+def _shipped(path: Path) -> Block:
+    return read_yaml(path)
 
 
 def _read_layers(path: Path, children: tuple[Path, ...] = ()) -> tuple[Layer, ...]:
     """The file's ancestors, oldest first, and the file itself."""
     if path.resolve() in children:
         raise bad_input(path.name, "extends itself", "Break the circle of `extends`.")
-    body = read_yaml(path)
+    body = copy(_shipped(path)) if path.is_relative_to(CONFIGS) else read_yaml(path)
     parent, written = body.pop("extends", None), body.pop("history", None) or []
     if not isinstance(written, list):
         raise bad_input(f"{path.name}: history", "is not a list", "Start each change with a dash.")

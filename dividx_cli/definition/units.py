@@ -47,6 +47,8 @@ def percent(share: float) -> str:
 def short_number(value: float) -> str:
     """A number for people: 1.5bn, 200k, 0.0425."""
     if abs(value) >= 1e6:
-        size, scale = (1e12, "tn") if abs(value) >= 1e12 else (1e9, "bn") if abs(value) >= 1e9 else (1e6, "m")
+        size, scale = (
+            (1e12, "tn") if abs(value) >= 1e12 else (1e9, "bn") if abs(value) >= 1e9 else (1e6, "m")
+        )
         return f"{value / size:.6g}{scale}"
     return f"{value:,.6g}"

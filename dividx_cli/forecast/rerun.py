@@ -14,7 +14,6 @@ from dividx_cli.arrays import Flags, Floats, Ints, flags, ints
 from dividx_cli.definition.weighting import Weighting
 from dividx_cli.errors import InputError, bad_input
 from dividx_cli.forecast.contenders import contenders, reads_prices
-from dividx_cli.weighting.newton import NewtonProblem
 from dividx_cli.forecast.paths import Path
 from dividx_cli.forecast.repricing import Repricer
 from dividx_cli.notes import Notes
@@ -27,6 +26,7 @@ from dividx_cli.selection.select import select
 from dividx_cli.snapshot.measures import Measures
 from dividx_cli.snapshot.request import Snapshot
 from dividx_cli.snapshot.sources import StoreSource
+from dividx_cli.weighting.newton import NewtonProblem
 from dividx_cli.weighting.weights import apply_caps, cap_labels, proportions
 
 # What selection and weighting read of their own accord.

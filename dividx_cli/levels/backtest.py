@@ -148,7 +148,10 @@ def _run(
         if observers and (events := run.rules.maintenance.extraordinary) and events.follow_parent:
             _open_next_business_day(parent)
 
-    reviews = Reviews(timetable.reviews(first.close + DAY, period.last + _PROFORMA_LEAD), parents)
+    reviews = Reviews(
+        timetable.reviews(first.close + DAY, period.last + _PROFORMA_LEAD),
+        parents,
+    )
     members = _first_members(definition, store, first, current, run.notes)
     if members.is_empty():
         warnings.append("There are no current members, so no buffer or exemption applies.")
@@ -199,17 +202,16 @@ def _first_review(
 ) -> tuple[ReviewDates, list[str]]:
     """The last reconstitution before the period or, if prices begin later, one on the spot."""
     last = timetable.last_reconstitution(period.first)
-    span = store.prices.span()
-    if (
-        span is None
-        or not span[0] <= period.last
-        or span[1] < period.last - timedelta(LONGEST_GAP_DAYS)
+    recent = period.last - timedelta(LONGEST_GAP_DAYS)
+    if store.prices.any_between(date.min, last.reference) and store.prices.any_between(
+        recent, date.max
     ):
+        return last, []
+    span = store.prices.span()
+    if span is None or not span[0] <= period.last or span[1] < recent:
         covered = f"runs from {span[0]} to {span[1]}" if span else "has no rows"
         cause = f"{covered}, which does not cover the period up to {period.last}"
         raise bad_input(store.source("prices"), cause, "Add the prices, or change the period.")
-    if span[0] <= last.reference:
-        return last, []
     calendar = timetable.calendar(period.first)
     day = max(calendar.on_or_before(period.first), calendar.shift(span[0] - DAY, 1))
     warning = (

@@ -1,7 +1,6 @@
 """The folder that a level series is written to: `OUT/INDEX/`."""
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 from dividx_cli.atomic import write_folder
@@ -12,7 +11,6 @@ from dividx_cli.output.manifest import Provenance, manifest
 from dividx_cli.output.review_folder import review_files
 from dividx_cli.output.state import STATE
 from dividx_cli.output.tables import csv_bytes, json_bytes, parquet_bytes
-from dividx_cli.parallel import together
 
 RECAPPINGS = "recappings"
 SELECTION_LISTS = "selection_lists"
@@ -23,12 +21,11 @@ ProvenanceOf = Callable[[Notes], Provenance]
 
 def review_folders(result: Levels, provenance_of: ProvenanceOf) -> dict[str, Files]:
     """The files of each review and selection list, by folder."""
-    jobs = {
-        f"{prefix}{review.dates.effective}": partial(review_files, review, provenance_of(review.notes))
+    folders = {
+        f"{prefix}{review.dates.effective}": review_files(review, provenance_of(review.notes))
         for prefix, reviews in (("", result.reviews), (f"{RECAPPINGS}/", result.recappings))
         for review in reviews
     }
-    folders = dict(zip(jobs, together(jobs.values()), strict=True))
     if lists := {f"{day}.csv": csv_bytes(table) for day, table in result.selection_lists.items()}:
         folders[SELECTION_LISTS] = lists
     return folders

@@ -30,14 +30,15 @@ def _about_selection(request: Request, snapshot: Snapshot, record: Record) -> It
     rules, frame = request.rules, record.measures.frame
     if rules.universe.parent and "universes" not in frame.columns:
         yield "The data lists no universes, so every security counts as in every parent index."
-    if unknown := sorted(set(request.holdings["security_id"]) - set(snapshot.frame["security_id"].to_list())):
+    members = request.holdings["security_id"]
+    if unknown := members.filter(~members.is_in(snapshot.frame["security_id"].implode())).to_list():
         yield f"Current members that are not in the data are dropped: {some(unknown)}."
     if "listed_years" in request.needs.columns and not frame["listed_years"].count():
         yield "No listing dates are given, so coverage counts all five years."
     for step, rows in first_stops(record.steps):
         missing = np.compress(step.outcome[rows] == Outcome.MISSING, rows).tolist()
-        if members := [row for row in missing if record.member[row]]:
-            yield f"Members dropped for missing data at {step.name}: {some(record.ids[members])}."
+        if dropped := [row for row in missing if record.member[row]]:
+            yield f"Members dropped for missing data at {step.name}: {some(record.ids[dropped])}."
         if missing and step.name in rules.screens and rules.screens[step.name].name_missing:
             yield f"Left out for want of data at {step.name}: {some(record.ids[missing], 50)}."
         elif len(missing) > _WIDESPREAD * len(frame):

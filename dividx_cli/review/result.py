@@ -65,20 +65,23 @@ class Review:
 
     @cached_property
     def changes(self) -> pl.DataFrame:
-        adds = self.proforma.filter(pl.col("change") == "add")["security_id"].to_list()
-        drops = sorted(set(self.members) - set(self.proforma["security_id"]))
-        changed = pl.col("security_id").is_in(adds + drops)
-        reasons = dict(self.selection.filter(changed).select("security_id", "reason").iter_rows())
-        reasons |= self._outside_universe(set(drops) - reasons.keys())
-        labels = self.snapshot.frame.filter(changed).select("security_id", "name", "ticker")
+        before, after = set(self.members), set(self.proforma["security_id"].to_list())
+        ids = sorted(before ^ after)
+        reasons = _by_id(self.selection, "reason", ids)
+        reasons |= self._outside_universe(set(ids) - reasons.keys())
+        names, tickers = (_by_id(self.snapshot.frame, label, ids) for label in ("name", "ticker"))
         rows = [
-            (security_id, change, reasons.get(security_id, "not in the data"))
-            for change, ids in (("add", adds), ("drop", drops))
-            for security_id in ids
+            (
+                i,
+                names.get(i),
+                "add" if i in after else "drop",
+                reasons.get(i, "not in the data"),
+                tickers.get(i),
+            )
+            for i in ids
         ]
-        schema = dict.fromkeys(("security_id", "change", "reason"), pl.String)
-        table = pl.DataFrame(rows, schema, orient="row").join(labels, "security_id", "left")
-        return table.select("security_id", "name", "change", "reason", "ticker").sort("security_id")
+        schema = dict.fromkeys(("security_id", "name", "change", "reason", "ticker"), pl.String)
+        return pl.DataFrame(rows, schema, orient="row")
 
     def _outside_universe(self, ids: set[str]) -> dict[str, str]:
         measures = self.admission.measures
@@ -89,3 +92,12 @@ class Review:
             for step, rows in (first_stops(self.admission.steps) if ids else ())
             for row in wanted.intersection(rows)
         }
+
+
+def _by_id(table: pl.DataFrame, column: str, ids: list[str]) -> dict[str, str]:
+    chosen = table["security_id"].is_in(ids)
+    return dict(
+        zip(
+            *(table[name].filter(chosen).to_list() for name in ("security_id", column)), strict=True
+        )
+    )

@@ -34,16 +34,24 @@ def failure(step: Step, row: int, measures: Measures) -> str:
 
 def failures(step: Step, rows: list[int], measures: Measures) -> list[str]:
     """Why the step stopped each of these rows."""
-    values = step.value[rows].to_list() if isinstance(step.value, pl.Series) else step.value[rows].tolist()
+    values = (
+        step.value[rows].to_list()
+        if isinstance(step.value, pl.Series)
+        else step.value[rows].tolist()
+    )
     if step.comparison is None or step.threshold is None:
         text = f"{step.name}: {step.failure}"
         texts = [text.replace("{value}", str(v)).replace("{measure}", step.measure) for v in values]
     else:
         show, verb = cache(partial(shown, step)), _FAILS_BY[step.comparison]
         pairs = zip(values, step.threshold[rows].tolist(), strict=True)
-        texts = [f"{step.name}: {step.measure} {show(v)} {verb} {show(limit)}" for v, limit in pairs]
+        texts = [
+            f"{step.name}: {step.measure} {show(v)} {verb} {show(limit)}" for v, limit in pairs
+        ]
     missing = np.flatnonzero(step.outcome[rows] == Outcome.MISSING).tolist()
-    for place, lacking in zip(missing, _lacking(step, [rows[at] for at in missing], measures), strict=True):
+    for place, lacking in zip(
+        missing, _lacking(step, [rows[at] for at in missing], measures), strict=True
+    ):
         texts[place] = f"{step.name}: {lacking} is missing"
     return texts
 
@@ -60,13 +68,22 @@ def reasons(rules: Rules, record: Record) -> list[str]:
     """Why each row is in or out."""
     texts = [""] * len(record.selected)
     for step, rows in first_stops(record.steps):
-        for row, text in zip(rows, failures(step, rows, record.measures) if rows else (), strict=True):
+        for row, text in zip(
+            rows, failures(step, rows, record.measures) if rows else (), strict=True
+        ):
             texts[row] = text
     ranks = record.rank.tolist()
-    unreached = {group: f"not reached by any pass before the count of {target} was met" for group, target in record.targets.items()}
+    unreached = {
+        group: f"not reached by any pass before the count of {target} was met"
+        for group, target in record.targets.items()
+    }
     groups, member = [] if record.group is None else record.group.tolist(), record.member.tolist()
     for row in [row for row, text in enumerate(texts) if not text]:
-        verdict = record.verdict.get(row) or (member[row] and _outside_buffer(rules, record, row)) or unreached[groups[row]]
+        verdict = (
+            record.verdict.get(row)
+            or (member[row] and _outside_buffer(rules, record, row))
+            or unreached[groups[row]]
+        )
         texts[row] = f"rank {ranks[row]}: {verdict}" if ranks[row] else verdict
     return texts
 
@@ -123,7 +140,11 @@ def _outside_buffer(rules: Rules, record: Record, row: int) -> str | None:
 def _lacking(step: Step, rows: list[int], measures: Measures) -> Iterator[str]:
     """For each row, the measure or the empty column behind it."""
     frame = measures.frame
-    behind = sorted(columns_behind(step.reads, measures.named) & set(frame.columns) - {"listed_years"}) if rows else []
+    behind = (
+        sorted(columns_behind(step.reads, measures.named) & set(frame.columns) - {"listed_years"})
+        if rows
+        else []
+    )
     for cells in frame[rows, behind].rows() if behind else [()] * len(rows):
         empty = [name for name, cell in zip(behind, cells, strict=True) if cell is None]
         if not empty or step.measure in empty:

@@ -78,8 +78,6 @@ def _spread(step: Step, rows: Flags) -> Step:
     return replace(
         step,
         value=value if isinstance(step.value, pl.Series) else value.to_numpy(),
-        threshold=None
-        if step.threshold is None
-        else pick(step.threshold, position),
+        threshold=None if step.threshold is None else pick(step.threshold, position),
         outcome=outcome,
     )

@@ -5,40 +5,41 @@
 3. Compute each needed group of measures for that scope alone.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
-from functools import partial
 from itertools import compress
 
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, dates, day_number, flags, floats, ints, row_numbers
+from dividx_cli.arrays import (
+    NO_DAY,
+    Flags,
+    Floats,
+    Ints,
+    dates,
+    day_number,
+    flags,
+    floats,
+    ints,
+    row_numbers,
+)
 from dividx_cli.errors import Problems, did_you_mean
-from dividx_cli.notes import Notes
-from dividx_cli.parallel import together
-from dividx_cli.schedule.calendars import month_end
-from dividx_cli.snapshot import fundamentals, market_data, sustainability, year_end
-from dividx_cli.snapshot.dividend_history import YEARS, dividend_history
-from dividx_cli.snapshot.iad import indicated_dividends, suspensions
+from dividx_cli.snapshot import market_data, sustainability, year_end
+from dividx_cli.snapshot.groups import EARNINGS, HISTORY, STATEMENTS, history_end, measure
 from dividx_cli.snapshot.measures import BUILT_IN, columns_behind
-from dividx_cli.snapshot.payments import load_payments
 from dividx_cli.snapshot.request import MARKET_VALUES, Request, Snapshot, belongs_to
 from dividx_cli.snapshot.scope import Columns, Scope
 from dividx_cli.snapshot.size import holding_growth
 from dividx_cli.store.store import Store
 from dividx_cli.store.tables import SNAPSHOT
 
-HISTORY = frozenset({"dividend_years", *(f"dps_{k}" for k in range(YEARS))})
-EARNINGS = frozenset(f"eps_{k}" for k in range(YEARS))
-STATEMENTS = frozenset({"free_cash_flow", "total_debt", "net_income", "equity"})
 _TABLE_BEHIND = {
     "shares": MARKET_VALUES,
     "dividends": HISTORY,
     "fundamentals": EARNINGS | STATEMENTS,
 }
-_MANY = 500
 _OPTIONAL_TABLES = ("universes", "actions", "fx", "markets", "overrides")
 
 
@@ -55,12 +56,14 @@ def snapshot_from_store(store: Store, request: Request) -> Snapshot:
         with problems.gather():
             currencies = frame["currency"].filter(in_scope)
             per_usd = market_data.threshold_rates(scope, request, currencies)
-        measured = _measures(scope, request, columns)
+        measured = measure(scope, request, columns) | _current_shares(scope, request)
     problems.raise_if_any()
 
     series = [_as_series(name, values) for name, values in measured.items()]
     rows = np.where(in_scope, np.cumsum(in_scope) - 1, -1)
-    frame = frame.with_columns(series if in_scope.all() else pl.DataFrame(series)[row_numbers(rows)])
+    frame = frame.with_columns(
+        series if in_scope.all() else pl.DataFrame(series)[row_numbers(rows)]
+    )
     further = _further_columns(store, request, frame.columns)
     day = request.dates.until(request.asof).reference
     for column, table in further.items():
@@ -73,19 +76,6 @@ def snapshot_from_store(store: Store, request: Request) -> Snapshot:
     if request.needs.whole_universe and not columns.isdisjoint(year_end.SCHEMA):
         frame = year_end.with_year_end_ranks(store, request, frame)
     return Snapshot(frame.drop("sid"), per_usd)
-
-
-def _measures(scope: Scope, request: Request, columns: set[str]) -> Columns:
-    # Each group takes its own notes, so that their order does not depend on which ends first.
-    groups = (market_data.measure, _dividends, _statements)
-    scopes = [replace(scope, notes=Notes(tables=scope.notes.tables)) for _ in groups]
-    jobs = (partial(group, own, request, columns) for group, own in zip(groups, scopes, strict=True))
-    heavy = len(scope.sids) > _MANY and not columns.isdisjoint(HISTORY | EARNINGS | STATEMENTS)
-    measured: Columns = {}
-    for own, found in zip(scopes, together(jobs, threaded=heavy), strict=True):
-        scope.notes.include(own.notes)
-        measured |= found
-    return measured | _current_shares(scope, request)
 
 
 def _columns(store: Store, request: Request) -> set[str]:
@@ -139,7 +129,7 @@ def _attributes(store: Store, request: Request) -> pl.DataFrame:
         frame, sids = frame.filter(present).drop("exists"), np.flatnonzero(present)
     else:
         frame = store.attributes(days.reference, sids).drop("exists")
-    since, end = pl.col("listed_on"), _history_end(request)
+    since, end = pl.col("listed_on"), history_end(request)
     anniversary_to_come = since.dt.month().cast(pl.Int32) * 100 + since.dt.day() > (
         end.month * 100 + end.day
     )
@@ -163,7 +153,9 @@ def _joined(spells: pl.DataFrame, name: str, sids: Ints) -> pl.Series:
     labels = spells[name].unique().sort().to_list()
     held = np.zeros((len(sids), len(labels) + 1), bool)
     for column, label in enumerate(labels):
-        held[:, column] = np.isin(sids, ints(spells["sid"].filter(spells[name] == label)), kind="table")
+        held[:, column] = np.isin(
+            sids, ints(spells["sid"].filter(spells[name] == label)), kind="table"
+        )
     packed = np.packbits(held, axis=1)
     _, first, which = np.unique(packed.view(f"S{packed.shape[1]}").ravel(), True, True)
     texts = ["|".join(compress(labels, held[row])) for row in first]
@@ -207,49 +199,15 @@ def _further_columns(store: Store, request: Request, have: Iterable[str]) -> dic
     return found
 
 
-def _history_end(request: Request) -> date:
-    day = request.dates.fundamentals
-    return month_end(day) if day <= request.asof else request.asof
-
-
-def _dividends(scope: Scope, request: Request, columns: set[str]) -> Columns:
-    days = request.dates.until(request.asof)
-    measured: Columns = {}
-    payments = None
-    if columns & HISTORY:
-        payments = load_payments(scope, days.reference)
-        measured = dividend_history(scope, payments, days.fundamentals, _history_end(request))
-    if "iad" in columns:
-        indicated = indicated_dividends(scope, days.iad, days.reference, payments)
-        if "inferred_specials" in measured and "inferred_specials" in indicated:
-            both = (pl.Series(group["inferred_specials"]) for group in (measured, indicated))
-            indicated["inferred_specials"] = _united(*both)
-        measured |= indicated
-        measured["suspended_on"] = dates(suspensions(scope, days.iad, days.proforma))
-    return measured
-
-
-def _united(first: pl.Series, second: pl.Series) -> pl.Series:
-    """Two listings of days, cell by cell."""
-    days = pl.concat_str(first, second, separator="|", ignore_nulls=True).replace("", None)
-    return pl.select(days.str.split("|").list.unique().list.sort().list.join("|")).to_series()
-
-
-def _statements(scope: Scope, request: Request, columns: set[str]) -> Columns:
-    days = request.dates.until(request.asof)
-    measured: Columns = {}
-    if columns & EARNINGS:
-        measured |= fundamentals.earnings(scope, days.fundamentals, days.reference)
-    if columns & STATEMENTS:
-        measured |= fundamentals.statements(scope, days.fundamentals)
-    return measured
-
-
 def _current_shares(scope: Scope, request: Request) -> Columns:
     """The members' index shares, brought through corporate actions up to the as-of day."""
     held = request.holdings.drop_nulls("index_shares")
     sids = scope.store.securities.sids(held["security_id"])
-    held = held if len(sids) == held.height else held.filter(pl.col("security_id").is_in(scope.store.securities.ids.implode()))
+    held = (
+        held
+        if len(sids) == held.height
+        else held.filter(pl.col("security_id").is_in(scope.store.securities.ids.implode()))
+    )
     in_scope = scope.positions(sids) >= 0
     if not in_scope.any():
         return {}

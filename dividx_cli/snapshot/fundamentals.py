@@ -1,6 +1,5 @@
 """Twelve-month and balance-sheet figures from the reports available on a day."""
 
-from collections.abc import Iterable
 from datetime import date, timedelta
 
 import numpy as np
@@ -34,7 +33,7 @@ _STATEMENT_COLUMNS = ("net_income", "equity", "total_debt", "operating_cash_flow
 
 def earnings(scope: Scope, known_on: date, day: date) -> Columns:
     """`eps_0` is the latest twelve months, and `eps_k` those that ended k years before it."""
-    reports = _reports(scope, known_on, YEARS, without=("security_id", *_STATEMENT_COLUMNS)).drop_nulls("eps")
+    reports = _reports(scope, known_on, YEARS, ("eps",)).drop_nulls("eps")
     sids, ends = ints(reports["sid"]), ints(reports["period_end"])
     own = scope.unit_names(sids, ends)
     units, into = reports["currency"].fill_null(own), scope.unit_names(sids, day_number(day))
@@ -54,14 +53,14 @@ def earnings(scope: Scope, known_on: date, day: date) -> Columns:
 
 def statements(scope: Scope, known_on: date) -> Columns:
     """Income, cash flow, debt and equity, in the currency of each security's latest report."""
-    reports = _reports(scope, known_on, 1, without=["eps"])
+    reports = _reports(scope, known_on, 1, _STATEMENT_COLUMNS)
     sids, ends = ints(reports["sid"]), ints(reports["period_end"])
     reports = reports.with_columns(pl.col("currency").fill_null(scope.unit_names(sids, ends)))
     newest_unit = pl.col("currency").sort_by("period_end", "months").last().over("sid")
     units, into = reports["currency"], reports.select(newest_unit).to_series()
     today = np.full(len(sids), day_number(known_on))
     rate = scope.rates.convert(np.ones(len(sids)), units, into, today, scope.notes)
-    if wrong := reports.filter(pl.col("capex") < 0)["security_id"].unique().sort().to_list():
+    if wrong := scope.store.securities.ids[np.unique(sids[floats(reports["capex"]) < 0])].to_list():
         scope.notes.warn(f"capex is negative, and so adds to free cash flow, for {some(wrong)}.")
 
     columns: Columns = {}
@@ -82,18 +81,22 @@ def statements(scope: Scope, known_on: date) -> Columns:
     return columns
 
 
-def _reports(scope: Scope, known_on: date, years: int, without: Iterable[str]) -> pl.DataFrame:
+def _reports(scope: Scope, known_on: date, years: int, figures: tuple[str, ...]) -> pl.DataFrame:
     """The latest version of each report, sorted by security, length and period."""
     oldest = add_months(known_on, -scope.readings.report_max_age_months - 12 * (years + 1))
     presumed = pl.col("period_end") + timedelta(scope.readings.report_lag_days)
-    reports = scope.store.rows_of("fundamentals", scope.sids, oldest, known_on, without)
+    reports = scope.store.part_of(
+        "fundamentals", ("currency", *figures), scope.sids, oldest, known_on
+    )
     reports = reports.with_columns(pl.col("available_on").fill_null(presumed))
     available = ints(reports["available_on"])
     rows = np.flatnonzero(available <= day_number(known_on))
     series = ints(reports["sid"]) * 13 + ints(reports["months"])
     first_version = np.diff(timeline(series, ints(reports["period_end"]))[rows], prepend=-1) != 0
     report = np.cumsum(first_version) - 1
-    newest = np.maximum.reduceat(available[rows], np.flatnonzero(first_version)) if len(rows) else rows
+    newest = (
+        np.maximum.reduceat(available[rows], np.flatnonzero(first_version)) if len(rows) else rows
+    )
     latest_versions = available[rows] == newest[report]
     rows, report = rows[latest_versions], report[latest_versions]
     chosen: Ints = rows[np.diff(report, append=-1) != 0]

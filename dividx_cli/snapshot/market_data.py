@@ -32,7 +32,10 @@ def read_prices(scope: Scope, request: Request, columns: set[str]) -> Panel:
     months = [LIQUIDITY[name] for name in columns & LIQUIDITY.keys()]
     # Without a liquidity window, the few securities that did not trade lately are read apart.
     first = to_date(day_number(min(days.reference, days.pricing)) - LONGEST_GAP_DAYS)
-    first = min(first, trading.window_start(days.reference, max(months, default=0)))
+    if months:
+        first = min(
+            days.reference - size.LOOKBACK, trading.window_start(days.reference, max(months))
+        )
     last = max(days.reference, days.pricing)
     panel = scope.store.prices.panel(first, last, scope.sids, volume=bool(months))
     problems = Problems()

@@ -82,7 +82,7 @@ class Measures:
         return self._frame[name]
 
     def where(self, rows: Flags) -> "Measures":
-        return Measures(self.frame.filter(rows).rechunk(), self.named)
+        return Measures(self.frame if rows.all() else self.frame[np.flatnonzero(rows)], self.named)
 
     def changed(self, columns: Mapping[str, Floats]) -> "Measures":
         """The same rows with some columns replaced. Values that do not read them are kept."""

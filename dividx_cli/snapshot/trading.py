@@ -1,5 +1,6 @@
 """Liquidity and volatility, from daily prices."""
 
+from collections.abc import Iterator
 from datetime import date
 
 import numpy as np
@@ -42,12 +43,22 @@ def volatility(scope: Scope, day: date, required: bool = True) -> Columns:
         return {}
     window = _window(scope, panel, day, 36, "volatility")
     prices = usd_closes(scope, window) if required else _usd_closes_where_known(scope, window)
-    returns = daily_returns(prices / split_factors(scope, window, day))
-    count = np.count_nonzero(~np.isnan(returns), axis=0)
-    returns -= _mean(returns)
-    variance = np.nansum(returns * returns, axis=0) / np.maximum(count - 1, 1)
-    annual = np.sqrt(variance * TRADING_DAYS)
-    return {"volatility_3y": np.where(count >= _FEWEST_RETURNS, annual, np.nan)}
+    for column, before, factor in _splits(scope, window, day):
+        prices[:before, column] /= factor
+    # Day by day, so that three years of a large universe are never copied.
+    count, total, squares = np.zeros((3, len(scope.sids)))
+    previous = np.full(len(scope.sids), np.nan)
+    for today in prices:
+        returns = today / previous - 1
+        known = ~np.isnan(returns)
+        returns[~known] = 0.0
+        count += known
+        total += returns
+        squares += returns * returns
+        np.copyto(previous, today, where=~np.isnan(today))
+    count[count < _FEWEST_RETURNS] = np.nan
+    variance = np.maximum(squares - total * total / count, 0) / (count - 1)
+    return {"volatility_3y": np.sqrt(variance * TRADING_DAYS)}
 
 
 def usd_closes(scope: Scope, panel: Panel) -> Floats:
@@ -61,21 +72,18 @@ def _usd_closes_where_known(scope: Scope, panel: Panel) -> Floats:
 def split_factors(scope: Scope, panel: Panel, day: date) -> Floats:
     """How many shares on `day` one share of each cell's day has become."""
     factors = np.ones(panel.close.shape)
-    if len(panel.days):
-        for action in scope.store.actions.between(to_date(panel.days[0]), day, scope.sids):
-            before = np.searchsorted(panel.days, day_number(action.ex_date))
-            factors[:before, scope.positions(np.array(action.sid))] *= action.split_factor
+    for column, before, factor in _splits(scope, panel, day):
+        factors[:before, column] *= factor
     return factors
 
 
-def daily_returns(prices: Floats) -> Floats:
-    """Each price against the security's one before. NaN on days without a price."""
-    returns = np.empty(prices.shape)
-    previous = np.full(prices.shape[1], np.nan)
-    for row, today in enumerate(prices):
-        returns[row] = today / previous - 1
-        previous = np.where(np.isnan(today), previous, today)
-    return returns
+def _splits(scope: Scope, panel: Panel, day: date) -> Iterator[tuple[int, int, float]]:
+    """Each split's column, the number of rows before it, and its factor."""
+    if len(panel.days):
+        for action in scope.store.actions.between(to_date(panel.days[0]), day, scope.sids):
+            if action.split_factor != 1:
+                before = np.searchsorted(panel.days, day_number(action.ex_date))
+                yield int(scope.positions(np.array(action.sid))), int(before), action.split_factor
 
 
 def _window(scope: Scope, panel: Panel, day: date, months: int, measure: str) -> Panel:

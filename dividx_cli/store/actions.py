@@ -89,9 +89,9 @@ class Actions:
         self.table = table.sort("sid", "ex_date", order, "other_id")
         resizing = pl.col("type").is_in([*SPLITS, "return_of_capital", "stock_dividend", *COMBINED])
         splits = self.table.filter(resizing)
-        factors = pl.Series(
-            [action.split_factor for action in as_actions(splits)], dtype=pl.Float64
-        )
+        terms = splits.select("type", "a", "b").rows()
+        known = {row: Action(0, "", date.min, *row).split_factor for row in set(terms)}
+        factors = pl.Series([known[row] for row in terms], dtype=pl.Float64)
         splits = splits.with_columns(factor=factors)
         self._splits = RowFinder(splits, "ex_date", securities)
         self._has_split = np.isin(np.arange(securities), ints(splits["sid"]))
@@ -113,7 +113,9 @@ class Actions:
         factor = np.ones(len(sids))
         split = np.flatnonzero(self._has_split[sids])
         now = self._shares(sids[split], day_number(until))
-        factor[split] = now / self._shares(sids[split], days if isinstance(days, int) else days[split])
+        factor[split] = now / self._shares(
+            sids[split], days if isinstance(days, int) else days[split]
+        )
         return factor
 
     def deleted_on(self, sids: Ints, until: date) -> Ints:

@@ -7,11 +7,11 @@ from pathlib import Path
 
 
 def sha256_of(path: Path) -> str:
-    digest = hashlib.sha256()
+    digest, buffer = hashlib.sha256(), memoryview(bytearray(min(path.stat().st_size + 1, 1 << 23)))
     with path.open("rb", buffering=0) as file:
         # Large blocks, so that the thread seldom waits for the interpreter lock.
-        while block := file.read(1 << 23):
-            digest.update(block)
+        while size := file.readinto(buffer):
+            digest.update(buffer[:size])
     return digest.hexdigest()
 
 

@@ -37,9 +37,12 @@ class Overrides:
 
     def of(self, index: str) -> "Overrides":
         """Those that name the index, and those that name none."""
-        if self.table.is_empty():
-            return self
-        return Overrides(self.table.filter(pl.col("index").fill_null(index) == index))
+        own = [named in (None, index) for named in self.table["index"].to_list()]
+        return (
+            self
+            if all(own)
+            else Overrides(self.table.filter(own) if any(own) else self.table.clear())
+        )
 
     def made(self, decision: str, until: date, after: date = date.min) -> list[Decision]:
         return self._rows(decision, pl.col("date").is_between(after, until, closed="right"))

@@ -1,5 +1,7 @@
 """Reads only the days and securities asked for from the largest table."""
 
+from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
@@ -10,9 +12,6 @@ from dividx_cli.arrays import NO_DAY, Floats, Ints, dates, day_number, to_date
 from dividx_cli.errors import InputError, bad_input
 from dividx_cli.store.tables import PRICES
 from dividx_cli.store.validation import validate, value_problems
-
-# The last few panels also serve the requests that fall within them.
-_REMEMBERED = 4
 
 
 @dataclass(frozen=True)
@@ -42,19 +41,50 @@ class Panel:
         return close, days
 
 
+@dataclass(frozen=True)
+class _Span:
+    """A panel that was read and checked, and so can serve any request that falls within it."""
+
+    start: int
+    end: int
+    column_of: Ints
+    panel: Panel
+
+    def covers(self, start: int, end: int, sids: Ints, volume: bool) -> bool:
+        within = self.start <= start and end <= self.end
+        return (
+            within
+            and (self.panel.volume is not None or not volume)
+            and bool((self.column_of[sids] >= 0).all())
+        )
+
+    def part(self, start: int, end: int, sids: Ints, volume: bool) -> Panel:
+        panel, columns = self.panel, self.column_of[sids]
+        rows = slice(*np.searchsorted(panel.days, [start, end + 1]))
+        close = panel.close[rows].take(columns, axis=1)
+        traded = ~np.isnan(close).all(axis=1)
+        volumes = (
+            panel.volume[rows].take(columns, axis=1)[traded]
+            if volume and panel.volume is not None
+            else None
+        )
+        return Panel(panel.days[rows][traded], sids, close[traded], volumes)
+
+
 class Prices:
     def __init__(
         self, rows: pl.LazyFrame, source: str, ids: pl.Series, until: date, keep: bool = False
     ) -> None:
-        """With `keep`, days that were read stay in memory for other indices of the same run."""
+        """With `keep`, liquidity windows are read for all securities and shared among indices."""
         self.source = source
         self.has_volume = "volume" in rows.collect_schema()
         self._rows = rows.select(PRICES.names if self.has_volume else PRICES.names[:-1])
         self._ids = ids
         self._numbering = pl.Enum(ids)
         self._until = until
-        self._kept: list[tuple[int, int, pl.DataFrame]] | None = [] if keep else None
-        self._last: list[tuple[int, int, Ints, Panel]] = []
+        self._share = keep
+        self._recent: deque[_Span] = deque(maxlen=4)
+        self._shared: deque[_Span] = deque(maxlen=64)
         self._checked = False
 
     def check(self) -> None:
@@ -66,6 +96,12 @@ class Prices:
             if problems := value_problems(wrong, PRICES, self.source):
                 raise InputError(*problems)
             self._checked = True
+
+    def any_between(self, first: date, last: date) -> bool:
+        days = self._rows.select("date").filter(
+            pl.col("date").is_between(first, min(last, self._until))
+        )
+        return not self._collect(days.head(1)).is_empty()
 
     def span(self) -> tuple[date, date] | None:
         """The first and last day that may be read."""
@@ -79,63 +115,50 @@ class Prices:
             fix = "Add it: the index has a liquidity screen."
             raise bad_input(self.source, "has no column 'volume'", fix)
         start, end = day_number(first), day_number(min(last, self._until))
-        if not volume and (known := self._from_last(start, end, sids)):
-            return known
-        blocks = self._blocks(start, end, sids, volume)
+        for known in (*self._recent, *self._shared):
+            if known.covers(start, end, sids, volume):
+                return known.part(start, end, sids, volume)
+        if self._share and volume:
+            # A fault among other indices' securities must not stop this one.
+            with suppress(InputError):
+                self._shared.append(self._span(start, end, np.arange(len(self._ids)), volume))
+                return self._shared[-1].part(start, end, sids, volume)
+        self._recent.appendleft(self._span(start, end, sids, volume))
+        return self._recent[0].panel
+
+    def _span(self, start: int, end: int, sids: Ints, volume: bool) -> _Span:
+        rows = self._read(start, end, sids, volume)
         column_of = np.full(len(self._ids) + 1, -1)
         column_of[sids] = np.arange(len(sids))
-        traded = np.zeros(max(end - start + 1, 0), bool)
-        selected = []
-        for block in blocks:
-            days, columns = block["day"].to_numpy() - start, column_of[block["sid"].to_numpy()]
-            wanted = (columns >= 0) & (days >= 0) & (days <= end - start)
-            if not wanted.all():
-                block, days, columns = block.filter(wanted), days[wanted], columns[wanted]
-            traded[days] = True
-            selected.append((block, days, columns))
-        row_of = np.cumsum(traded) - 1
-        shape = (int(traded.sum()), len(sids))
-        close = np.full(shape, np.nan)
-        volumes = np.full(shape, np.nan) if volume else None
-        sound = True
-        for block, days, columns in selected:
-            cells = row_of[days] * len(sids) + columns
-            close.ravel()[cells] = block["close"].to_numpy()
-            if volumes is not None:
-                volumes.ravel()[cells] = block["volume"].to_numpy()
-                sound &= bool(block["volume"].is_between(0, np.inf, closed="left").all())
+        columns = column_of[rows["sid"].to_numpy()]
+        if not (wanted := columns >= 0).all():
+            rows, columns = rows.filter(wanted), columns[wanted]
+        days = rows["day"].to_numpy() - start
+        traded = np.bincount(days, minlength=max(end - start + 1, 0)) > 0
+        cells = ((np.cumsum(traded) - 1) * len(sids))[days] + columns
+
+        def matrix(name: str) -> Floats:
+            values = np.full((int(traded.sum()), len(sids)), np.nan)
+            values.ravel()[cells] = rows[name].to_numpy()
+            values.flags.writeable = False
+            return values
+
+        panel = Panel(
+            np.flatnonzero(traded) + start,
+            sids,
+            matrix("close"),
+            matrix("volume") if volume else None,
+        )
         # A repeated key fills one cell twice, and a bad close fills none.
-        filled = np.count_nonzero((close > 0) & (close < np.inf))
-        if not sound or filled != sum(block.height for block, _, _ in selected):
-            raise self._faults(pl.concat(block for block, _, _ in selected))
-        close.flags.writeable = False
-        panel = Panel(np.flatnonzero(traded) + start, sids, close, volumes)
-        self._last = [(start, end, column_of, panel), *self._last[: _REMEMBERED - 1]]
-        return panel
+        filled = np.count_nonzero((panel.close > 0) & (panel.close < np.inf))
+        sound = not volume or rows["volume"].is_between(0, np.inf, closed="left").all()
+        if not sound or filled != rows.height:
+            raise self._faults(rows)
+        return _Span(start, end, column_of, panel)
 
-    def _from_last(self, start: int, end: int, sids: Ints) -> Panel | None:
-        for first, last, column_of, panel in self._last:
-            if first <= start and end <= last and (column_of[sids] >= 0).all():
-                rows = slice(*np.searchsorted(panel.days, [start, end + 1]))
-                close = panel.close[rows].take(column_of[sids], axis=1)
-                traded = ~np.isnan(close).all(axis=1)
-                return Panel(panel.days[rows][traded], sids, close[traded])
-        return None
-
-    def _blocks(self, start: int, end: int, sids: Ints, volume: bool) -> list[pl.DataFrame]:
-        if self._kept is None:
-            return [self._read(start, end, sids, volume)]
-        day = start
-        for first, last, _ in [*sorted(self._kept, key=lambda kept: kept[0]), (end + 1, end, None)]:
-            if day < min(first, end + 1):
-                stop = min(first - 1, end)
-                self._kept.append((day, stop, self._read(day, stop, None, self.has_volume)))
-            day = max(day, last + 1)
-        return [block for first, last, block in self._kept if first <= end and last >= start]
-
-    def _read(self, start: int, end: int, sids: Ints | None, volume: bool) -> pl.DataFrame:
+    def _read(self, start: int, end: int, sids: Ints, volume: bool) -> pl.DataFrame:
         rows = self._rows.filter(pl.col("date").is_between(to_date(start), to_date(end)))
-        if sids is not None and len(sids) < len(self._ids) / 4:
+        if len(sids) < len(self._ids) / 4:
             rows = rows.filter(pl.col("security_id").is_in(self._ids.gather(sids).implode()))
         sid = pl.col("security_id").cast(self._numbering, strict=False).to_physical().cast(pl.Int32)
         values = ["close", "volume"] if volume else ["close"]

@@ -5,7 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, flags, floats, ints, pick, pick_day, to_date
+from dividx_cli.arrays import (
+    NO_DAY,
+    Flags,
+    Floats,
+    Ints,
+    flags,
+    floats,
+    ints,
+    pick,
+    pick_day,
+    to_date,
+)
 from dividx_cli.errors import InputError, Problem, Problems
 from dividx_cli.notes import Notes
 from dividx_cli.store.currencies import major, subunits
@@ -68,7 +79,10 @@ class Rates:
                 since = to_date(quoted_on[first])
                 notes.warn(f"The {major(unit)} rate of {since} is stale, and is carried forward.")
         problems.raise_if_any()
-        return np.take_along_axis(table, np.atleast_2d(unit_of), axis=1)
+        unit_of = np.atleast_2d(unit_of)
+        if len(unit_of) == 1:
+            return np.asarray(table.take(unit_of[0], axis=1))
+        return np.take_along_axis(table, unit_of, axis=1)
 
     def convert(
         self, amounts: Floats, units: pl.Series, into: pl.Series, days: Ints, notes: Notes | None

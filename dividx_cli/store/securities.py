@@ -18,7 +18,9 @@ class Securities:
     def __init__(self, table: pl.DataFrame) -> None:
         """`table` is sorted by security_id and valid_from."""
         self.ids = table["security_id"].unique(maintain_order=True)
-        self._table = with_defaults(table).with_columns(sid=pl.col("security_id").rle_id().cast(pl.Int64))
+        self._table = with_defaults(table).with_columns(
+            sid=pl.col("security_id").rle_id().cast(pl.Int64)
+        )
         self._sids, self._days = ints(self._table["sid"]), ints(table["valid_from"])
         self._listed_on = ints(table["listed_on"])
         self._finder = RowFinder(self._table, "valid_from", len(self.ids))
@@ -41,7 +43,9 @@ class Securities:
         found = map(self._sid_by_id.get, ids.to_list() if isinstance(ids, pl.Series) else ids)
         return np.array([sid for sid in found if sid is not None], np.int64)
 
-    def on(self, day: date, sids: Ints | None = None, markets: pl.DataFrame | None = None) -> pl.DataFrame:
+    def on(
+        self, day: date, sids: Ints | None = None, markets: pl.DataFrame | None = None
+    ) -> pl.DataFrame:
         """One row per security. `exists` is false for those that are yet to come."""
         sids, today = np.arange(len(self.ids)) if sids is None else sids, day_number(day)
         found = self._finder.latest(sids, today)
@@ -51,10 +55,13 @@ class Securities:
 
     def _with_markets(self, day: date, own: pl.DataFrame | None) -> pl.DataFrame:
         """The table is classified once for each set of `markets` rows in force."""
-        starts = (ints(table["start"]) if table is not None else [] for table in (_shipped_markets(), own))
-        shipped, added = (int(np.count_nonzero(np.less_equal(days, day_number(day)))) for days in starts)
+        today = day_number(day)
+        shipped = int((ints(_shipped_markets()["start"]) <= today).sum())
+        added = 0 if own is None else int((ints(own["start"]) <= today).sum())
         if (shipped, added) not in self._by_markets:
-            self._by_markets[shipped, added] = with_markets(self._table.drop("valid_from"), day, own).rechunk()
+            self._by_markets[shipped, added] = with_markets(
+                self._table.drop("valid_from"), day, own
+            ).rechunk()
         return self._by_markets[shipped, added]
 
     @cached_property

@@ -1,16 +1,15 @@
 """A data store as it stood on one day."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 
-import numpy as np
 import polars as pl
 
 from dividx_cli.arrays import Ints, day_number, row_numbers
 from dividx_cli.errors import InputError, Problems, bad_input
-from dividx_cli.parallel import together
 from dividx_cli.store.actions import Actions
 from dividx_cli.store.fingerprints import Fingerprints
 from dividx_cli.store.layout import table_files, table_names
@@ -51,8 +50,8 @@ class Store:
         self.options = options
         self._files: dict[str, list[Path]] = {"overrides": [overrides]} if overrides else {}
         self._keep_prices = keep_prices
-        self._loaded: set[str] = set()
         self._scans: dict[str, pl.LazyFrame] = {}
+        self._parts: dict[tuple[str, tuple[str, ...]], tuple[date, pl.DataFrame, RowFinder]] = {}
         self._finders: dict[str, RowFinder] = {}
         self._tables: dict[str, pl.DataFrame] = {}
         self._unknown_ids: dict[str, pl.DataFrame] = {}
@@ -84,13 +83,15 @@ class Store:
                 with problems.gather():
                     parts.append(scan_table(file, self._spec(name), self.options))
             problems.raise_if_any()
-            self._scans[name] = parts[0] if len(parts) == 1 else pl.concat(parts, how="diagonal_relaxed")
+            self._scans[name] = (
+                parts[0] if len(parts) == 1 else pl.concat(parts, how="diagonal_relaxed")
+            )
         return self._scans[name]
 
     def table(self, name: str) -> pl.DataFrame:
         """A table with all its columns, sorted by key. It has no rows if the store lacks it."""
         if name not in self._tables:
-            self._tables[name] = self._checked(name, numbered=True)
+            self._tables[name] = self._checked(self._spec(name), numbered=True)
         return self._tables[name]
 
     def unknown_ids(self, name: str) -> pl.DataFrame:
@@ -100,17 +101,16 @@ class Store:
 
     def load(self, required: Iterable[str], optional: Iterable[str] = ()) -> None:
         """Read several tables, and report the problems of all of them together."""
-        names = dict.fromkeys(["securities", *required, *filter(self.has, optional)])
-        if not (names := {name: None for name in names if name not in self._loaded}):
-            return
-        problems = Problems()
+        problems, required = Problems(), ["securities", *required]
         with problems.gather():
-            self.securities.sid_of("security_id")  # the other tables' threads will all need it
-        load = partial(self._load, numbered=not problems.found)
-        with problems.gather():
-            together(partial(load, name) for name in names)
+            self.scan("securities")
+            self.table("securities")
+        numbered = not problems.found
+        for name in dict.fromkeys([*required, *optional]):
+            with problems.gather():
+                if name in required or self.has(name):
+                    self._load(name, numbered)
         problems.raise_if_any()
-        self._loaded |= names.keys()
 
     def fingerprints(self, names: Iterable[str]) -> dict[str, str]:
         """The SHA-256 of each file behind the tables, by its name within the store."""
@@ -157,11 +157,29 @@ class Store:
         return self.table(name)[row_numbers(rows)]
 
     def rows_of(
-        self, name: str, sids: Ints, first: date = date.min, last: date = date.max, without: Iterable[str] = ()
+        self,
+        name: str,
+        sids: Ints,
+        first: date = date.min,
+        last: date = date.max,
+        without: Iterable[str] = (),
     ) -> pl.DataFrame:
         """The rows of some securities that are dated from `first` to `last`."""
         rows = self._finder(name).between(sids, day_number(first), day_number(last))
         return self.table(name).drop(without)[rows] if without else self.table(name)[rows]
+
+    def part_of(
+        self, name: str, columns: tuple[str, ...], sids: Ints, first: date, last: date
+    ) -> pl.DataFrame:
+        """As `rows_of`, for a large table of which only some columns and days are worth reading."""
+        if (name, columns) not in self._parts or first < self._parts[name, columns][0]:
+            whole = self._spec(name)
+            kept = [c for c in whole.columns if c.name in columns or c.name in whole.key]
+            table = self._checked(replace(whole, columns=tuple(kept)), numbered=True, since=first)
+            finder = RowFinder(table, str(whole.dated_by), len(self.securities.ids))
+            self._parts[name, columns] = first, table, finder
+        _, table, finder = self._parts[name, columns]
+        return table.drop("security_id")[finder.between(sids, day_number(first), day_number(last))]
 
     @cached_property
     def further_columns(self) -> dict[str, list[str]]:
@@ -184,10 +202,13 @@ class Store:
         """Without sound securities a table cannot be `numbered`, but it can still be checked."""
         self.scan(name)
         self._fingerprints.start(self.files(name))
-        if name != "prices":
-            self.table(name) if numbered else self._checked(name, numbered)
-        elif numbered:
-            self.prices.check()
+        if name == "prices":
+            if numbered:
+                self.prices.check()
+        elif not numbered:
+            self._checked(self._spec(name), numbered)
+        elif name != "fundamentals":  # which is read in parts, and checked as they are
+            self.table(name)
 
     def _finder(self, name: str) -> RowFinder:
         if name not in self._finders:
@@ -195,15 +216,17 @@ class Store:
             self._finders[name] = RowFinder(self.table(name), dated_by, len(self.securities.ids))
         return self._finders[name]
 
-    def _checked(self, name: str, numbered: bool) -> pl.DataFrame:
-        spec, source = self._spec(name), self.source(name)
-        frame = self._rows(name) if self.has(name) else pl.DataFrame(schema=spec.schema)
+    def _checked(self, spec: Table, numbered: bool, since: date | None = None) -> pl.DataFrame:
+        name, source = spec.name, self.source(spec.name)
+        frame = self._rows(spec, since) if self.has(name) else pl.DataFrame(schema=spec.schema)
         problems, given = value_problems(frame, spec, source), frame.columns
         frame, order = spec.complete(frame), list(spec.key)
         unknown = frame.clear()
         if numbered and name not in ("securities", "overrides") and "security_id" in order:
             frame = frame.with_columns(sid=self.securities.sid_of("security_id"))
-            unknown = self._unknown_ids[name] = frame.filter(pl.col("sid").is_null())
+            unknown = frame.filter(pl.col("sid").is_null())
+            if since is None:
+                self._unknown_ids[name] = unknown
             frame = frame.drop_nulls("sid") if unknown.height else frame
             order[order.index("security_id")] = "sid"
         frame, alike = in_key_order(frame, order)
@@ -212,10 +235,15 @@ class Store:
             raise InputError(*problems)
         return frame
 
-    def _rows(self, name: str) -> pl.DataFrame:
-        rows, dated_by = self.scan(name), self._spec(name).dated_by
-        if dated_by and dated_by in rows.collect_schema() and self.until != date.max:
-            rows = rows.filter(pl.col(dated_by).is_null() | (pl.col(dated_by) <= self.until))
+    def _rows(self, spec: Table, since: date | None) -> pl.DataFrame:
+        """With `since`, only the spec's own columns, from that day on."""
+        name, rows = spec.name, self.scan(spec.name)
+        present = rows.collect_schema()
+        if spec.dated_by and spec.dated_by in present and (since or self.until != date.max):
+            dated = pl.col(spec.dated_by)
+            rows = rows.filter(dated.is_null() | dated.is_between(since or date.min, self.until))
+        if since:
+            rows = rows.select(column for column in spec.names if column in present)
         try:
             return rows.collect()
         except pl.exceptions.PolarsError as error:

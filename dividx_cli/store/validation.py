@@ -62,7 +62,7 @@ def value_problems(frame: pl.DataFrame, table: Table, source: str) -> list[Probl
         frame = table.complete(frame)
     if not checks:
         return []
-    failed = frame.select(check[1].any().alias(str(i)) for i, check in enumerate(checks)).row(0)
+    failed = _any_row_fails(frame, [check[1] for check in checks])
     problems = []
     for (name, wrong, cause, fix), found in zip(checks, failed, strict=True):
         if found:
@@ -74,6 +74,22 @@ def value_problems(frame: pl.DataFrame, table: Table, source: str) -> list[Probl
             where = name_rows(rows, table, source)
             problems.append(Problem(where, f"{name} {cause}{shown}", hint + fix))
     return problems
+
+
+def _any_row_fails(frame: pl.DataFrame, checks: list[pl.Expr]) -> tuple[bool, ...]:
+    """A check of one text column is tried on its distinct values, which are few."""
+    answers = []
+    for number, wrong in enumerate(checks):
+        name, *others = set(wrong.meta.root_names())
+        if not others and frame.schema[name] == pl.String and name != "security_id":
+            answers.append(
+                pl.lit(frame[name].unique().to_frame().select(wrong.any()).item()).alias(
+                    str(number)
+                )
+            )
+        else:
+            answers.append(wrong.any().alias(str(number)))
+    return frame.select(answers).row(0)
 
 
 def duplicate_problems(frame: pl.DataFrame, table: Table, source: str) -> list[Problem]:

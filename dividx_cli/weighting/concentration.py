@@ -20,14 +20,21 @@ def distance(weights: Floats, uncapped: Floats) -> float:
     return float(((weights - uncapped) ** 2 / uncapped).sum())
 
 
-def largest_stay_large(uncapped: Floats, bounds: Bounds, limit: ConcentrationLimit) -> Floats | None:
+def largest_stay_large(
+    uncapped: Floats, bounds: Bounds, limit: ConcentrationLimit
+) -> Floats | None:
     """With no groups and one cap for all, only the number of large weights is open.
 
     They are those with the largest uncapped weights, and each number has a closed form.
     """
     place, everyone = np.argsort(np.argsort(-uncapped, kind="stable")), np.ones(len(uncapped), bool)
-    answers = [grow(uncapped, everyone, _fixed(bounds, limit, place < count)) for count in range(limit.most_above + 1)]
-    return min(filter(is_whole, answers), key=lambda weights: distance(weights, uncapped), default=None)
+    answers = [
+        grow(uncapped, everyone, _fixed(bounds, limit, place < count))
+        for count in range(limit.most_above + 1)
+    ]
+    return min(
+        filter(is_whole, answers), key=lambda weights: distance(weights, uncapped), default=None
+    )
 
 
 def branch_and_bound(

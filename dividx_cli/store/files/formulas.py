@@ -7,6 +7,4 @@ FORMULA_START = r"[-=+@\t\r]"
 
 def neutralised(table: pl.DataFrame) -> pl.DataFrame:
     """For CSV output: an apostrophe before any text that starts like a formula."""
-    texts = (column for column in table if column.dtype == pl.String)
-    risky = [column.name for column in texts if column.str.contains(f"^{FORMULA_START}").any()]
-    return table.with_columns(pl.col(risky).str.replace(f"^({FORMULA_START})", "'${1}")) if risky else table
+    return table.with_columns(pl.col(pl.String).str.replace(f"^({FORMULA_START})", "'${1}"))
