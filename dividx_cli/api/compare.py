@@ -115,7 +115,7 @@ def run_comparison(
     variants = variants_of(names, settings, rules_asof)
     first, last = as_date(start), as_date(end)
     decisions = None if overrides is None else Path(overrides)
-    calculator = Calculator(locate_data(data), last, DETECT, decisions, keep_prices=True)
+    calculator = Calculator(locate_data(data), last, DETECT, decisions, shared=True)
     result = back_test(variants, calculator, first, last, currency)
     if calculator.invented:
         result.notes.warn(INVENTED)

@@ -76,10 +76,10 @@ class Calculator:
         reading: ReadOptions = DETECT,
         overrides: Path | None = None,
         current: CurrentFiles | None = None,
-        keep_prices: bool = False,
+        shared: bool = False,
     ) -> None:
         self.invented = location.invented
-        self.store = Store(location.root, until, reading, overrides, keep_prices)
+        self.store = Store(location.root, until, reading, overrides, shared)
         self.current = current or CurrentFiles()
         self._other_inputs = self.current.fingerprints()
 

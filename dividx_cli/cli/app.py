@@ -82,5 +82,7 @@ def main() -> None:
     process.prepare()
     try:
         app(prog_name="dividx")
-    finally:
-        process.finish()
+    except SystemExit as end:
+        if isinstance(end.code, int):
+            process.leave(end.code)
+        raise

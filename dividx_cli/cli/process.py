@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 from contextlib import suppress
+from typing import NoReturn
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
@@ -25,5 +26,9 @@ def prepare() -> None:
             stream.reconfigure(errors="replace")  # cron's locale may be plain ASCII
 
 
-def finish() -> None:
-    gc.freeze()  # spares the collection at exit
+def leave(code: int) -> NoReturn:
+    """Every file is closed by now, and taking the libraries apart would only cost time."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, ValueError):
+            stream.flush()
+    os._exit(code)

@@ -65,7 +65,12 @@ def _about_constituents(request: Request, frame: pl.DataFrame) -> Iterator[str]:
         age = pl.col("pricing_price_age").cast(pl.Float64, strict=False)
         if ids := frame.filter(age > request.rules.readings.stale_days)["security_id"].to_list():
             yield f"Index shares are set at prices that are stale on the pricing date: {some(ids)}."
-    if "suspended_on" in frame.columns and "iad" in request.needs.columns:
+    # An index built on others has already passed their flags on.
+    if (
+        "suspended_on" in frame.columns
+        and "iad" in request.needs.columns
+        and not request.rules.built_on
+    ):
         for security_id, day in frame.select("security_id", "suspended_on").drop_nulls().rows():
             yield (
                 f"{security_id} suspended its dividend on {day}, after the reference date. It "

@@ -28,7 +28,7 @@ LAST_DAY = date(2025, 12, 31)
 
 
 def members_table(root: Path, progress: Progress) -> pl.DataFrame:
-    store = Store(root, keep_prices=True)
+    store = Store(root, shared=True)
     # Today's rules throughout, so that adding a past rule change does not change the sample.
     definitions = [load_definition(index, rules_asof=date.max) for index in built_in_ids()]
     definitions.sort(key=lambda definition: bool(definition.rules().built_on))

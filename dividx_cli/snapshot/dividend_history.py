@@ -37,8 +37,6 @@ def dividend_history(scope: Scope, payments: Payments, known_on: date, end: date
     cells = regular.position[counted] * span + year[counted]
     paid = np.bincount(cells, minlength=size * span).reshape(size, span) > 0
     dps = sums_by(cells, regular.amount[counted], size * span).reshape(size, span)
-    if paid.any() and not paid[:, YEARS - 1 :].any():
-        scope.notes.warn("Dividends go back less than five years; earlier years count as unpaid.")
     recent = payments.day > boundaries[-YEARS - 1]
     return {
         **{f"dps_{k}": dps[:, k] for k in range(YEARS)},

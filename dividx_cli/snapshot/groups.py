@@ -1,11 +1,16 @@
 """The three groups of measures: from prices, from dividends and from financial statements."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import polars as pl
 
 from dividx_cli.arrays import dates
-from dividx_cli.errors import Problems
+from dividx_cli.errors import InputError, Problems
+from dividx_cli.notes import Notes
 from dividx_cli.schedule.calendars import month_end
 from dividx_cli.snapshot import fundamentals, market_data
 from dividx_cli.snapshot.dividend_history import YEARS, dividend_history
@@ -18,15 +23,58 @@ HISTORY = frozenset({"dividend_years", *(f"dps_{k}" for k in range(YEARS))})
 EARNINGS = frozenset(f"eps_{k}" for k in range(YEARS))
 STATEMENTS = frozenset({"free_cash_flow", "total_debt", "net_income", "equity"})
 
+_WORTH_SHARING = 0.1
+_ASKED_ONCE = object()
+
+Group = Callable[[Scope, Request, set[str]], Columns]
+
 
 def measure(scope: Scope, request: Request, columns: set[str]) -> Columns:
     measured: Columns = {}
     problems = Problems()
-    for group in (market_data.measure, _dividends, _statements):
+    with problems.gather():
+        measured |= market_data.measure(scope, request, columns)
+    for group, wanted in (
+        (_dividends, columns & {*HISTORY, "iad"}),
+        (_earnings, columns & EARNINGS),
+        (_statements, columns & STATEMENTS),
+    ):
         with problems.gather():
-            measured |= group(scope, request, columns)
+            if wanted:
+                measured |= _shared(group, scope, request, wanted) or group(scope, request, wanted)
     problems.raise_if_any()
+    if columns & HISTORY:
+        paid = [bool(np.any(measured[f"dps_{k}"])) for k in range(YEARS)]
+        if any(paid) and not paid[-1]:
+            scope.notes.warn(
+                "Dividends go back less than five years; earlier years count as unpaid."
+            )
     return measured
+
+
+def _shared(group: Group, scope: Scope, request: Request, wanted: set[str]) -> Columns | None:
+    """Among several indices, a group is computed once for every security, and each takes its own.
+
+    That gives the same values. It is not done where warnings or decisions could tell them apart.
+    """
+    store, readings = scope.store, scope.readings
+    large = len(scope.sids) > len(store.securities.ids) * _WORTH_SHARING
+    if store.shared is None or not large or scope.overrides.made("inherit_history", date.max):
+        return None
+    dated = request.dates.until(request.asof), history_end(request)
+    method = readings.model_dump_json(exclude={"country_coverage"}), scope.fixing
+    key = (group, bool(wanted & HISTORY), "iad" in wanted, dated, method)
+    if key not in store.shared:
+        store.shared[key] = _ASKED_ONCE  # one index alone is quicker on its own scope
+        return None
+    if store.shared[key] is _ASKED_ONCE:
+        everyone = replace(scope, sids=np.arange(len(store.securities.ids)), notes=Notes())
+        store.shared[key] = None
+        with suppress(InputError):
+            measured = group(everyone, request, wanted)
+            store.shared[key] = None if everyone.notes.warnings else measured
+    found: Columns | None = store.shared[key]
+    return found and {name: values[scope.sids] for name, values in found.items()}
 
 
 def history_end(request: Request) -> date:
@@ -57,11 +105,10 @@ def _united(first: pl.Series, second: pl.Series) -> pl.Series:
     return pl.select(days.str.split("|").list.unique().list.sort().list.join("|")).to_series()
 
 
-def _statements(scope: Scope, request: Request, columns: set[str]) -> Columns:
+def _earnings(scope: Scope, request: Request, columns: set[str]) -> Columns:
     days = request.dates.until(request.asof)
-    measured: Columns = {}
-    if columns & EARNINGS:
-        measured |= fundamentals.earnings(scope, days.fundamentals, days.reference)
-    if columns & STATEMENTS:
-        measured |= fundamentals.statements(scope, days.fundamentals)
-    return measured
+    return fundamentals.earnings(scope, days.fundamentals, days.reference)
+
+
+def _statements(scope: Scope, request: Request, columns: set[str]) -> Columns:
+    return fundamentals.statements(scope, request.dates.until(request.asof).fundamentals)

@@ -1,9 +1,13 @@
 """Hashes of input files."""
 
 import hashlib
+import os
+import sys
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
+from threading import get_native_id
 
 
 def sha256_of(path: Path) -> str:
@@ -15,11 +19,18 @@ def sha256_of(path: Path) -> str:
     return digest.hexdigest()
 
 
+def _give_way() -> None:
+    """Hash with the time that reading leaves idle. On Linux, each thread has its own priority."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, get_native_id(), 10)
+
+
 class Fingerprints:
     """Hashes each file once, in the background, while the run goes on."""
 
     def __init__(self) -> None:
-        self._pool = ThreadPoolExecutor(max_workers=1)
+        self._pool = ThreadPoolExecutor(max_workers=1, initializer=_give_way)
         self._hashes: dict[Path, Future[str]] = {}
 
     def start(self, files: Iterable[Path]) -> None:

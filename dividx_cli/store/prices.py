@@ -73,16 +73,16 @@ class _Span:
 
 class Prices:
     def __init__(
-        self, rows: pl.LazyFrame, source: str, ids: pl.Series, until: date, keep: bool = False
+        self, rows: pl.LazyFrame, source: str, ids: pl.Series, until: date, share: bool = False
     ) -> None:
-        """With `keep`, liquidity windows are read for all securities and shared among indices."""
+        """With `share`, liquidity windows are read for all securities and shared among indices."""
         self.source = source
         self.has_volume = "volume" in rows.collect_schema()
         self._rows = rows.select(PRICES.names if self.has_volume else PRICES.names[:-1])
         self._ids = ids
         self._numbering = pl.Enum(ids)
         self._until = until
-        self._share = keep
+        self._share = share
         self._recent: deque[_Span] = deque(maxlen=4)
         self._shared: deque[_Span] = deque(maxlen=64)
         self._checked = False

@@ -30,14 +30,11 @@ class Rates:
 
     def __init__(self, table: pl.DataFrame, fixing: str, source: str) -> None:
         self.source = source
-        # Sorted so that the index's own fixing is the last row of its day.
-        own = pl.col("fixing").fill_null("london") == fixing
-        self._quotes: dict[str, pl.DataFrame] = {}
-        for (unit,), rows in table.partition_by("currency", as_dict=True).items():
-            rows = rows.with_columns(pl.col("per_usd", "forward_1m") / subunits(unit))
-            if (known := self._quotes.get(major(unit))) is not None:
-                rows = pl.concat([known, rows])
-            self._quotes[major(unit)] = rows.sort("date", own, "currency")
+        self._table, self._fixing = table, fixing
+        # The table is sorted by currency, so each one's rows are a slice of it.
+        runs = table["currency"].rle().struct.unnest()
+        starts = np.cumsum([0, *runs["len"]]).tolist()
+        self._slices = list(zip(runs["value"], starts, runs["len"], strict=False))
         self._series: dict[tuple[str, str], tuple[Ints, Floats]] = {}
 
     def lookup(self, unit: str, days: Ints, column: str = "per_usd") -> tuple[Floats, Ints]:
@@ -138,8 +135,21 @@ class Rates:
 
     def _quoted(self, currency: str, column: str) -> tuple[Ints, Floats]:
         if (currency, column) not in self._series:
-            if currency not in self._quotes:
+            parts = [
+                (self._table.slice(start, length), subunits(unit))
+                for unit, start, length in self._slices
+                if major(unit) == currency
+            ]
+            if not parts:
                 return np.array([], np.int64), np.array([])
-            rows = self._quotes[currency].drop_nulls(column)
-            self._series[currency, column] = ints(rows["date"]), floats(rows[column])
+            rows = pl.concat(part for part, _ in parts)
+            rates = np.concatenate([floats(part[column]) / size for part, size in parts])
+            days, own = (
+                ints(rows["date"]),
+                flags(rows["fixing"].fill_null("london") == self._fixing),
+            )
+            # The index's own fixing comes last in its day, and so is the one that is found.
+            order = np.argsort(2 * days + own, kind="stable")
+            order = order[~np.isnan(rates[order])]
+            self._series[currency, column] = days[order], rates[order]
         return self._series[currency, column]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -37,7 +38,7 @@ class Store:
         until: date = date.max,
         options: ReadOptions = DETECT,
         overrides: Path | None = None,
-        keep_prices: bool = False,
+        shared: bool = False,
     ) -> None:
         if not root.is_dir():
             raise bad_input(
@@ -49,7 +50,8 @@ class Store:
         self.until = until
         self.options = options
         self._files: dict[str, list[Path]] = {"overrides": [overrides]} if overrides else {}
-        self._keep_prices = keep_prices
+        self.shared: dict[object, Any] | None = {} if shared else None
+        """Work that several indices of one run have in common."""
         self._scans: dict[str, pl.LazyFrame] = {}
         self._parts: dict[tuple[str, tuple[str, ...]], tuple[date, pl.DataFrame, RowFinder]] = {}
         self._finders: dict[str, RowFinder] = {}
@@ -130,7 +132,7 @@ class Store:
     def prices(self) -> Prices:
         source = self.source("prices")
         return Prices(
-            self.scan("prices"), source, self.securities.ids, self.until, self._keep_prices
+            self.scan("prices"), source, self.securities.ids, self.until, self.shared is not None
         )
 
     @cached_property

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from dividx_cli.weighting.newton import NewtonProblem
 from dividx_cli.weighting.capping import cap
 from dividx_cli.weighting.limits import ConcentrationLimit, GroupLimit, StockLimit
+from dividx_cli.weighting.newton import NewtonProblem
 
 
 def case(seed, group_cap):

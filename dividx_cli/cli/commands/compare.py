@@ -39,7 +39,7 @@ def command(
     variants = variants_of(index, settings or (), rules_asof, relax)
     with console.progress() as progress:
         location = locate_data(data, progress)
-        calculator = Calculator(location, last, reading, overrides, keep_prices=True)
+        calculator = Calculator(location, last, reading, overrides, shared=True)
         result = back_test(variants, calculator, first, last, currency, progress)
         folder = write_comparison(result, calculator.provenance(result.notes), out)
     console.warn(warnings(result.warnings, calculator.invented))
