@@ -40,7 +40,12 @@ def show(*parts: "RenderableType", even_if_quiet: bool = False) -> None:
     if even_if_quiet or not _quiet:
         console = _console(sys.stdout)
         for part in parts:
+            _keep_words_whole(part, console)
             console.print(_Inert(part), soft_wrap=isinstance(part, str))
+
+
+def width() -> int:
+    return _console(sys.stdout).width
 
 
 def show_json(result: object, even_if_quiet: bool = False) -> None:
@@ -100,6 +105,32 @@ def progress() -> Iterator[Progress]:
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+def _keep_words_whole(part: "RenderableType", console: "Console") -> None:
+    """Narrow a table at its spaces. Rich shrinks columns evenly, which splits numbers."""
+    from rich.measure import Measurement
+    from rich.table import Table
+
+    if not isinstance(part, Table) or not part.box:
+        return
+    options = console.options
+    sizes = [
+        [Measurement.get(console, options, cell) for cell in (column.header, *column.cells)]
+        for column in part.columns
+    ]
+    least = [max(1, *(size.minimum for size in column)) for column in sizes]
+    widths = [max(1, *(size.maximum for size in column)) for column in sizes]
+    gaps = len(widths) - 1
+    if sum(widths) + 3 * gaps <= console.width:
+        return
+    part.padding = (0, 1, 0, 0)
+    room = console.width - 2 * gaps
+    while sum(widths) > room and (loose := [n for n, w in enumerate(widths) if w > least[n]]):
+        widths[max(loose, key=widths.__getitem__)] -= 1
+    if sum(widths) <= room:
+        for column, fitted in zip(part.columns, widths, strict=True):
+            column.max_width = fitted
 
 
 def _label(label: str, style: str, message: str) -> None:

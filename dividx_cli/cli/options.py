@@ -27,7 +27,7 @@ def _path_option(flag: str, metavar: str, help: str) -> Any:
 INDEX_HELP = "An index id, a published ticker, or the path of a YAML definition."
 _CURRENT_HELP = "Current members: an earlier pro-forma, or any file with ids or tickers."
 _SET_HELP = "Change one key of the definition, such as selection.count=50."
-_REVIEW_HELP = "Take the next review of this kind. By default, the next of any kind."
+_REVIEW_HELP = "Take the next reconstitution, reweighting or capping. Default: any kind."
 _RELAX_HELP = "Caps that may be loosened if they cannot be met, in order: stock,sector."
 _FILES = "When a file is ambiguous"
 
@@ -52,7 +52,7 @@ Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where results a
 Settings = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help=_SET_HELP)]
 ReviewKind = Annotated[
     Literal["reconstitution", "reweighting", "capping"] | None,
-    typer.Option("--review", help=_REVIEW_HELP),
+    typer.Option("--review", metavar="KIND", help=_REVIEW_HELP),
 ]
 Relax = Annotated[str | None, typer.Option("--relax", metavar="CAPS", help=_RELAX_HELP)]
 BaseValue = Annotated[

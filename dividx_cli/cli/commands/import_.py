@@ -30,7 +30,12 @@ def command(
     data: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The store. Default: $DIVIDX_DATA.")
     ] = None,
-    basis: Annotated[Basis | None, typer.Option(help="What the closes are adjusted for.")] = None,
+    basis: Annotated[
+        Basis | None,
+        typer.Option(
+            metavar="KIND", help="The closes are raw, split-adjusted or dividend-adjusted."
+        ),
+    ] = None,
     on_conflict: Annotated[
         OnConflict, typer.Option(help="What to do where the store has another value.")
     ] = "refuse",
@@ -51,7 +56,8 @@ def command(
         str | None, _column_option("--universe", "ID", "The universe that these belong to.")
     ] = None,
     start: Annotated[
-        date | None, options.day_option("--start", "From when they do. Default: the file's date.")
+        date | None,
+        options.day_option("--start", "The first day of membership. Default: the file's date."),
     ] = None,
     mapping: Annotated[
         Path | None, _column_option("--mapping", "FILE", "A mapping saved earlier.")

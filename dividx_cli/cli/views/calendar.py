@@ -10,7 +10,7 @@ from dividx_cli.cli.console import table
 from dividx_cli.definition.model import Rules
 from dividx_cli.schedule.reviews import ReviewDates
 
-_HEADERS = ("Fundamentals", "Reference", "Pricing", "Pro-forma", "Final close", "Effective")
+_HEADERS = ("Reference", "Pricing", "Pro-forma", "Final close", "Effective")
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,16 @@ def render(years: Sequence[Year]) -> Iterator[RenderableType]:
         title = f"{year.rules.name}, {year.year} (business days: {year.rules.schedule.calendar})"
         rows = table(title, "Review", *_HEADERS)
         for review in year.reviews:
-            days = [str(day) for day in review.named().values()]
-            # Only a reconstitution reads dividend history and financial statements.
-            rows.add_row(review.kind, days[0] * (review.kind == "reconstitution"), *days[1:])
+            _, *days = review.named().values()
+            rows.add_row(review.kind, *map(str, days))
         yield rows
         for review in year.reviews:
+            # Only a reconstitution reads dividend history and financial statements.
+            if review.kind == "reconstitution":
+                yield (
+                    f"The review effective {review.effective} takes fundamentals as of "
+                    f"{review.fundamentals}."
+                )
             if review.iad != review.reference:
                 yield f"The review effective {review.effective} takes IAD as of {review.iad}."
         for first, last in year.freezes:

@@ -11,9 +11,10 @@ from dividx_cli.analysis.explain import Explanation
 from dividx_cli.analysis.explain_rank import FactorPlace, Ranking
 from dividx_cli.analysis.explain_steps import StepResult
 from dividx_cli.analysis.explain_weight import Weighing
-from dividx_cli.cli.console import table
+from dividx_cli.cli.console import table, width
 from dividx_cli.definition.units import percent, short_number
 
+_WIDE = 100
 _STYLES = {"passed": "green", "exempt": "cyan", "not_reached": "dim"}
 _PERCENTAGES = ("iad_yield", "volatility_3y")
 _PROVENANCE = {
@@ -63,7 +64,9 @@ def _in_one_index(told: Explanation) -> Iterator[RenderableType]:
 
 
 def _steps(steps: Sequence[StepResult]) -> Table:
-    rows = table("Steps", "Step", "Measure", ">Value", ">Needs", ">Margin", "Outcome", "Source")
+    wide = width() >= _WIDE
+    names = ("Step", "Measure") if wide else ("Step, and measure",)
+    rows = table("Steps", *names, ">Value", ">Needs", ">Margin", "Outcome", "Source")
     for step in steps:
         unit = "%" if step.measure in _PERCENTAGES else step.unit
         needs = margin = ""
@@ -74,7 +77,10 @@ def _steps(steps: Sequence[StepResult]) -> Table:
         outcome = Text(step.outcome.replace("_", " "), _STYLES.get(step.outcome, "red"))
         measure = "company's line" if step.stage == "company" else step.measure
         value = _shown(step.value, unit)
-        rows.add_row(step.name, measure, value, needs, margin, outcome, step.source)
+        labels = (
+            (step.name, measure) if wide else (Text.assemble(step.name, (f"\n  {measure}", "dim")),)
+        )
+        rows.add_row(*labels, value, needs, margin, outcome, step.source)
     return rows
 
 
@@ -120,7 +126,7 @@ def _weight(title: str, weighing: Weighing) -> Iterator[RenderableType]:
 def _data(told: Explanation) -> Iterator[RenderableType]:
     yield Text("Data", "bold")
     cells = (f"{name}={_shown(value) or 'missing'}" for name, value in told.inputs.items())
-    yield fill("  ".join(cells), 100)
+    yield fill("  ".join(cells), min(width(), _WIDE))
     for name, value in told.provenance.items():
         yield f"{_PROVENANCE[name]}: {', '.join(value) if isinstance(value, list) else value}"
 
