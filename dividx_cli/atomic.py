@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 from collections.abc import Collection, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from dividx_cli.errors import bad_input
 
 _AT_FDCWD = -100
 _EXCHANGE = 2  # RENAME_EXCHANGE on Linux, RENAME_SWAP on macOS
+_WRITERS = 16
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -41,10 +43,12 @@ def write_folder(path: Path, files: Mapping[str, bytes], whole: Collection[str] 
                 shutil.copytree(path, staged, symlinks=True, dirs_exist_ok=True)
             for name in whole:
                 _remove(staged / name)
-            for name, content in files.items():
+            for name in files:
                 (staged / name).parent.mkdir(parents=True, exist_ok=True)
                 (staged / name).unlink(missing_ok=True)
-                _write_through(staged / name, content)
+            # Each file waits for the disk, which serves many such waits at once.
+            with ThreadPoolExecutor(_WRITERS) as pool:
+                list(pool.map(_write_through, (staged / name for name in files), files.values()))
 
 
 @contextmanager
