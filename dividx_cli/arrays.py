@@ -64,6 +64,10 @@ def pick(values: Floats, rows: Ints) -> Floats:
     return np.where(rows < 0, np.nan, values[rows]) if len(values) else np.full(rows.shape, np.nan)
 
 
+def filled(values: Floats, otherwise: Floats | float) -> Floats:
+    return np.where(np.isnan(values), otherwise, values)
+
+
 def pick_day(days: Ints, rows: Ints) -> Ints:
     return np.where(rows < 0, NO_DAY, days[rows]) if len(days) else np.full(rows.shape, NO_DAY)
 

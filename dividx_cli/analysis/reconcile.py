@@ -21,6 +21,7 @@ from dividx_cli.store.reader import read_table
 from dividx_cli.store.schema import Column, Table
 from dividx_cli.store.store import Store
 from dividx_cli.store.tables import SECURITY_ID
+from dividx_cli.store.units import unit_name
 
 _SELECTION = Table("selection", (SECURITY_ID, Column("ticker"), Column("reason")), ("security_id",))
 
@@ -240,7 +241,9 @@ def _priced(
         columns[shares] = floats(listed[shares]) * growth * undone
     listed = listed.with_columns(
         *(pl.Series(name, values, nan_to_null=True) for name, values in columns.items()),
-        unit=scope.unit_names(scope.sids, day_number(day)),
+        unit=pl.Series(
+            map(unit_name, scope.units(scope.sids, day_number(day)).tolist()), dtype=pl.String
+        ),
     )
     rows = pl.concat([listed, rows.filter(pl.col("sid").is_null())], how="diagonal")
     if unpriced := sorted(rows.filter(pl.col("close").is_null())["security_id"]):

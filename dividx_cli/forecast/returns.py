@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-import polars as pl
 
 from dividx_cli.arrays import Floats, Ints, day_number, floats, ints, to_date
 from dividx_cli.errors import bad_input, some
 from dividx_cli.schedule.calendars import Calendar
 from dividx_cli.snapshot.scope import Scope
 from dividx_cli.store.prices import Panel
+from dividx_cli.store.units import stated_or, unit_codes
 
 FEWEST_DAYS = 20
 # Just short of what a 2-for-1 split looks like when the store does not list it.
@@ -85,8 +85,8 @@ def _gross_returns(scope: Scope, panel: Panel) -> Floats:
     # Untyped special dividends are among these, and a scheduled fall is no risk anyway.
     dividends = scope.store.rows_of("dividends", scope.sids, first, last)
     sids, ex_days = ints(dividends["sid"]), ints(dividends["ex_date"])
-    into = scope.unit_names(sids, ex_days)
-    units: pl.Series = dividends["currency"].fill_null(into)
+    into = scope.units(sids, ex_days)
+    units = stated_or(unit_codes(dividends["currency"]), into)
     amounts = scope.rates.convert(floats(dividends["amount"]), units, into, ex_days, None)
     np.add.at(paid, cells(ex_days, sids), amounts)
     resting = np.where(np.logical_or.accumulate(traded), 1.0, np.nan)

@@ -115,7 +115,7 @@ def _requotes(scope: Scope, first: date, last: date) -> list[Action]:
     """Changes of quoting unit, as `b` new units for every `a` old ones."""
     securities, found = scope.store.securities, []
     for sid, day in securities.requoted(scope.sids, first, last):
-        old, new = (scope.unit_names(np.array([sid]), day_number(d)) for d in (day - DAY, day))
+        old, new = (scope.units(np.array([sid]), day_number(d)) for d in (day - DAY, day))
         eve = np.array([day_number(day) - 1])
         rate = scope.rates.convert(np.ones(1), old, new, eve, scope.notes)[0]
         found.append(Action(sid, securities.ids[sid], day, "requote", a=1.0, b=rate))

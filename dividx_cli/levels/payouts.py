@@ -13,6 +13,7 @@ from dividx_cli.snapshot.payments import inferred_special, load_payments
 from dividx_cli.snapshot.scope import Scope
 from dividx_cli.store.overrides import Overrides
 from dividx_cli.store.store import Store
+from dividx_cli.store.units import unit_codes
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,10 @@ def load_payouts(scope: Scope, first: date, last: date, at_eve: bool) -> Payouts
     special = flags(rows["type"] == "special") | inferred
     amounts = floats(rows["amount"])
     if rows["currency"].count():
-        into, rated_on = scope.unit_names(sids, days), days - (special | at_eve)
-        amounts = scope.rates.convert(amounts, rows["currency"], into, rated_on, scope.notes)
+        into, rated_on = scope.units(sids, days), days - (special | at_eve)
+        amounts = scope.rates.convert(
+            amounts, unit_codes(rows["currency"]), into, rated_on, scope.notes
+        )
     return Payouts(sids, days, amounts, special, inferred)
 
 

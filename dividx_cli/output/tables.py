@@ -20,7 +20,9 @@ def csv_bytes(table: pl.DataFrame) -> bytes:
             texts.append(pl.Series(column.name, cells, pl.String))
         elif column.dtype.is_float():
             texts.append(column.round_sig_figs(SIGNIFICANT_DIGITS))
-    return neutralised(table).with_columns(texts).write_csv(float_scientific=False).encode()
+    buffer = io.BytesIO()
+    neutralised(table).with_columns(texts).write_csv(buffer, float_scientific=False)
+    return buffer.getvalue()
 
 
 def parquet_bytes(table: pl.DataFrame) -> bytes:

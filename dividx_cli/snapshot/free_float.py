@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Floats, day_number, floats, ints, sums_by
+from dividx_cli.arrays import Floats, day_number, filled, floats, ints, sums_by
 from dividx_cli.errors import bad_input, some
 from dividx_cli.schedule.calendars import DAY
 from dividx_cli.snapshot.scope import Scope
@@ -15,13 +15,13 @@ from dividx_cli.store.store import Store
 _PORTFOLIO_INVESTORS = ("investment_company", "fund")
 
 
-def float_factors(scope: Scope, iwf: pl.Series, day: date) -> pl.Series:
+def float_factors(scope: Scope, iwf: Floats, day: date) -> Floats:
     """`iwf` where it is given. Else 1, less the block holdings if the readings count those."""
     above, store = scope.readings.block_holdings_above, scope.store
     if above is None or not store.has("block_holdings"):
-        return iwf.fill_null(1.0)
+        return filled(iwf, 1.0)
     scope.notes.tables.add("block_holdings")
-    rows = store.rows_of("block_holdings", scope.sids[np.isnan(floats(iwf))], last=day)
+    rows = store.rows_of("block_holdings", scope.sids[np.isnan(iwf)], last=day)
     rows = rows.unique(["sid", "holder"], keep="last", maintain_order=True)
     blocks = rows.filter(pl.col("stake") > above, ~pl.col("type").is_in(_PORTFOLIO_INVESTORS))
     held = sums_by(scope.positions(ints(blocks["sid"])), floats(blocks["stake"]), len(scope.sids))
@@ -30,7 +30,7 @@ def float_factors(scope: Scope, iwf: pl.Series, day: date) -> pl.Series:
         where = f"{store.source('block_holdings')} [{some(scope.names(free <= 0))}]"
         fix = "Give a holder that has sold a later row with a stake of 0."
         raise bad_input(where, f"the blocks on {day} leave no free float", fix)
-    return iwf.fill_null(pl.Series(free))
+    return filled(iwf, free)
 
 
 def part_tendered(store: Store, action: Action, close: float) -> float:

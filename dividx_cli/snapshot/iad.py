@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import NO_DAY, Floats, Ints, day_number, floats, ints, pick
+from dividx_cli.arrays import NO_DAY, Floats, Ints, day_number, pick, pick_day
 from dividx_cli.snapshot.dividend_history import listed
 from dividx_cli.snapshot.payments import Payments, frequency, inferred_special, load_payments
 from dividx_cli.snapshot.scope import Columns, Scope
@@ -19,8 +19,7 @@ def indicated_dividends(
     scope: Scope, known_on: date, day: date, payments: Payments | None = None
 ) -> Columns:
     """IAD as known on one day, in the shares and quoting unit of `day`."""
-    rows = scope.store.latest_rows("indicated_dividends", scope.sids, known_on)
-    iad, days = floats(rows["iad"]).copy(), ints(rows["date"])
+    iad, days = _given(scope, known_on)
     given = days != NO_DAY
     iad[given] = scope.restate(iad[given], scope.sids[given], days[given], day)
     source = pl.Series(["estimated", "given"]).gather(given.astype(int))
@@ -42,9 +41,15 @@ def indicated_dividends(
 
 def suspensions(scope: Scope, after: date, until: date) -> Ints:
     """The day of each security's IAD of 0 announced in the span, if it still stands."""
-    rows = scope.store.latest_rows("indicated_dividends", scope.sids, until)
-    days = ints(rows["date"])
-    return np.where((floats(rows["iad"]) == 0) & (days > day_number(after)), days, NO_DAY)
+    iad, days = _given(scope, until)
+    return np.where((iad == 0) & (days > day_number(after)), days, NO_DAY)
+
+
+def _given(scope: Scope, day: date) -> tuple[Floats, Ints]:
+    """Each security's last stated IAD, and its date."""
+    table = scope.store.dated("indicated_dividends")
+    rows = table.latest(scope.sids, day_number(day))
+    return pick(table.floats("iad"), rows), pick_day(table.days, rows)
 
 
 def estimated_iad(scope: Scope, regular: Payments, today: int) -> Floats:

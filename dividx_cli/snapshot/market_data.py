@@ -85,8 +85,8 @@ def _for_pricing(
         age = np.where(closes[1] == NO_DAY, np.nan, pricing_day - closes[1])
         measured["pricing_price_age"] = age
         # `currency` is the unit of the reference date, whatever the quote has switched to since.
-        unit = scope.unit_names(scope.sids, day_number(days.pricing))
-        into = scope.unit_names(scope.sids, day_number(days.reference))
+        unit = scope.units(scope.sids, day_number(days.pricing))
+        into = scope.units(scope.sids, day_number(days.reference))
         price = scope.rates.convert(
             np.asarray(values["price"], float), unit, into, pricing_day, scope.notes
         )

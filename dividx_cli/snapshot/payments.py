@@ -2,24 +2,24 @@
 
 from dataclasses import dataclass, fields
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from dividx_cli.arrays import (
+    NO_DAY,
     Flags,
     Floats,
     Ints,
     day_number,
-    flags,
-    floats,
-    ints,
     latest,
     nan_median,
     pick_day,
 )
 from dividx_cli.definition.model import Readings
 from dividx_cli.snapshot.scope import Scope
+from dividx_cli.store.dated import DatedRows
+from dividx_cli.store.units import stated_or
 
 _NEIGHBOURS = 4
 _SAME_TIME_DAYS = 45
@@ -56,25 +56,27 @@ class Payments:
         return np.where(rows >= bounds[:-1, None], rows, -1)
 
 
+class _Stated(NamedTuple):
+    """Rows of `dividends`, with the values that change where a company inherits them."""
+
+    rows: Ints
+    sids: Ints
+    amounts: Floats
+    units: Ints
+
+
 def load_payments(scope: Scope, day: date) -> Payments:
     """The scope's payments up to `day`, in the shares and the quoting unit of that day."""
-    counted = pl.col("type").fill_null("regular") == "regular"
-    rows = scope.store.rows_of("dividends", scope.sids, last=day, without=["security_id"])
-    years = scope.readings.recurring_special_years
-    rows = rows.filter(counted | pl.Series(_recurring(rows, years)) if years else counted)
-    rows = _with_inherited(scope, rows, counted, day)
-    sids, days, today = ints(rows["sid"]), ints(rows["ex_date"]), day_number(day)
-    amount, exchange_move = floats(rows["amount"]).copy(), np.ones(rows.height)
-    securities = scope.store.securities
-    own, target = securities.unit_on(sids, days), securities.unit_on(sids, today)
-    # Most payments state no currency, and are in the unit in which the stock is still quoted.
-    doubtful = np.flatnonzero(flags(rows["currency"].is_not_null()) | (own != target))
-    units = rows["currency"][doubtful].fill_null(securities.unit_labels[own[doubtful]])
-    into = securities.unit_labels[target[doubtful]]
-    foreign, recent = flags(units != into), days[doubtful] > today - _AMOUNTS_MATTER_DAYS
-    for among, notes in ((foreign & recent, scope.notes), (foreign & ~recent, None)):
-        if len(chosen := doubtful[among]):
-            ones, pair = np.ones(len(chosen)), (units.filter(among), into.filter(among))
+    table, today = scope.store.dated("dividends"), day_number(day)
+    stated = _stated(table, scope.sids, today, scope.readings.recurring_special_years)
+    rows, sids, amount, units = _with_inherited(scope, table, stated, day)
+    days, exchange_move = table.days[rows], np.ones(len(rows))
+    units, into = stated_or(units, scope.units(sids, days)), scope.units(sids, today)
+    foreign = np.flatnonzero(units != into)
+    recent = days[foreign] > today - _AMOUNTS_MATTER_DAYS
+    for chosen, notes in ((foreign[recent], scope.notes), (foreign[~recent], None)):
+        if len(chosen):
+            ones, pair = np.ones(len(chosen)), (units[chosen], into[chosen])
             then = scope.rates.convert(ones, *pair, days[chosen], notes)
             now = scope.rates.convert(ones, *pair, np.full(len(ones), today), None)
             amount[chosen] *= then
@@ -83,9 +85,9 @@ def load_payments(scope: Scope, day: date) -> Payments:
         scope.positions(sids),
         days,
         amount / scope.store.actions.split_factor(sids, days, day),
-        flags(rows["type"].is_null()),
-        ints(rows["announced_on"]),
-        ints(rows["year"]),
+        table.equal("type", None)[rows],
+        table.ints("announced_on")[rows],
+        table.ints("year")[rows],
         exchange_move,
     )
 
@@ -127,21 +129,31 @@ def frequency(regular: Payments, size: int) -> Ints:
     return np.array([12, 4, 3, 2, 1])[np.searchsorted([45, 110, 150, 260], median)]
 
 
-def _recurring(rows: pl.DataFrame, years: int) -> Flags:
+def _stated(table: DatedRows, sids: Ints, last: int, recurring_years: int | None = None) -> _Stated:
+    """The payments that count: regular and untyped ones, and special ones that recur."""
+    rows = table.between(sids, NO_DAY, last)
+    counted = table.equal("type", "regular")[rows] | table.equal("type", None)[rows]
+    if recurring_years:
+        special = table.equal("type", "special")[rows]
+        among = rows[special]
+        counted[special] = _recurring(table.sids[among], table.days[among], recurring_years)
+    rows = rows[counted]
+    return _Stated(
+        rows, table.sids[rows], table.floats("amount")[rows], table.units("currency")[rows]
+    )
+
+
+def _recurring(sids: Ints, days: Ints, years: int) -> Flags:
     """Special dividends with one at about the same time in each of the years before."""
-    special = flags(rows["type"] == "special")
-    sids, days = ints(rows["sid"])[special], ints(rows["ex_date"])[special]
     recurs = np.ones(len(days), bool)
     for back in range(1, years):
         anniversary = days - round(365.25 * back)
         earlier = latest(sids, days, sids, anniversary + _SAME_TIME_DAYS)
         recurs &= pick_day(days, earlier) >= anniversary - _SAME_TIME_DAYS
-    recurring = np.zeros(len(special), bool)
-    recurring[special] = recurs
-    return recurring
+    return recurs
 
 
-def _with_inherited(scope: Scope, rows: pl.DataFrame, counted: pl.Expr, day: date) -> pl.DataFrame:
+def _with_inherited(scope: Scope, table: DatedRows, stated: _Stated, day: date) -> _Stated:
     """Give a merged company its predecessor's payments from before its own first one."""
     for decision in scope.overrides.in_force("inherit_history", day):
         sids = scope.store.securities.sids([decision["security_id"], decision["other_id"]])
@@ -152,17 +164,15 @@ def _with_inherited(scope: Scope, rows: pl.DataFrame, counted: pl.Expr, day: dat
             )
         if len(sids) < 2 or sids[0] not in scope.sids:
             continue
-        own = rows.filter(pl.col("sid") == sids[0])
-        before = own["ex_date"].min() or date.max
-        earlier = scope.store.rows_of("dividends", sids[1:], last=day, without=["security_id"])
-        earlier = earlier.filter(counted, pl.col("ex_date") < before)
-        old, days = ints(earlier["sid"]), ints(earlier["ex_date"])
+        before = table.days[stated.rows[stated.sids == sids[0]]].min(initial=day_number(day) + 1)
+        rows, old, amounts, units = _stated(table, sids[1:], int(before) - 1)
+        days = table.days[rows]
         per_new_share = scope.store.actions.split_factor(old, days, day) * decision.get("ratio", 1)
-        inherited = earlier.with_columns(
-            sid=pl.lit(sids[0], pl.Int64),
-            amount=pl.col("amount") / per_new_share,
-            currency=pl.col("currency").fill_null(scope.unit_names(old, days)),
+        heir, units = np.full(len(rows), sids[0]), stated_or(units, scope.units(old, days))
+        inherited = rows, heir, amounts / per_new_share, units
+        place = np.searchsorted(stated.sids, sids[0])
+        stated = _Stated._make(
+            np.insert(own, place, added) for own, added in zip(stated, inherited, strict=True)
         )
-        rows = pl.concat([rows, inherited]).sort("sid", "ex_date", "type")
         scope.notes.used(decision)
-    return rows
+    return stated

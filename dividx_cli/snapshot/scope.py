@@ -55,17 +55,14 @@ class Scope:
         stale = self.readings.stale_days
         return self.rates.per_usd(securities.units, unit_of, days, self.notes, stale, needed)
 
-    def unit_names(self, sids: Ints, days: Ints | int) -> pl.Series:
+    def units(self, sids: Ints, days: Ints | int) -> Ints:
+        """The code of each security's quoting unit on its day."""
         securities = self.store.securities
-        return securities.unit_labels[securities.unit_on(sids, days)]
+        return securities.unit_codes[securities.unit_on(sids, days)]
 
-    def restate(
-        self, amounts: Floats, sids: Ints, days: Ints, day: date, units: pl.Series | None = None
-    ) -> Floats:
+    def restate(self, amounts: Floats, sids: Ints, days: Ints, day: date) -> Floats:
         """Per-share amounts as of their own days, in the shares and quoting unit of `day`."""
-        own = self.unit_names(sids, days)
-        units = own if units is None else units.fill_null(own)
-        into = self.unit_names(sids, day_number(day))
+        units, into = self.units(sids, days), self.units(sids, day_number(day))
         converted = self.rates.convert(amounts, units, into, days, self.notes)
         return converted / self.store.actions.split_factor(sids, days, day)
 

@@ -4,9 +4,17 @@ from collections import defaultdict
 from datetime import date, timedelta
 
 import numpy as np
-import polars as pl
 
-from dividx_cli.arrays import NO_DAY, Floats, Ints, day_number, floats, ints, to_date
+from dividx_cli.arrays import (
+    NO_DAY,
+    Floats,
+    Ints,
+    day_number,
+    filled,
+    pick,
+    pick_day,
+    to_date,
+)
 from dividx_cli.snapshot.free_float import float_factors, part_tendered
 from dividx_cli.snapshot.scope import Columns, Scope
 from dividx_cli.store.actions import RIGHTS, Action
@@ -24,7 +32,7 @@ def carried_prices(scope: Scope, close: Floats, closed_on: Ints, day: date) -> F
     if not len(carried):
         return close
     sids, since = scope.sids[carried], closed_on[carried]
-    units, into = scope.unit_names(sids, since), scope.unit_names(sids, day_number(day))
+    units, into = scope.units(sids, since), scope.units(sids, day_number(day))
     close[carried] = scope.rates.convert(close[carried], units, into, since, scope.notes)
     earliest = to_date(since.min())
     actions = scope.store.actions.between(earliest, day, sids) + _specials(
@@ -48,17 +56,19 @@ def rates_on(scope: Scope, price: Floats, day: date, quoted_on: date) -> tuple[F
 
 
 def market_values(scope: Scope, price_usd: Floats, day: date) -> Columns:
-    rows = scope.store.latest_rows("shares", scope.sids, day)
+    table = scope.store.dated("shares")
+    rows = table.latest(scope.sids, day_number(day))
+    counted_on = pick_day(table.days, rows)
     if scope.follow_shares:
-        factor = holding_growth(scope, ints(rows["date"].fill_null(day)), day)[0]
+        factor = holding_growth(scope, np.where(rows < 0, day_number(day), counted_on), day)[0]
     else:
-        factor = scope.store.actions.split_factor(scope.sids, ints(rows["date"]), day)
-    total = price_usd * floats(rows["shares"]) * factor
-    iwf = float_factors(scope, rows["iwf"], day)
+        factor = scope.store.actions.split_factor(scope.sids, counted_on, day)
+    total = price_usd * pick(table.floats("shares"), rows) * factor
+    iwf = float_factors(scope, pick(table.floats("iwf"), rows), day)
     return {
         "tmc_usd": total,
-        "fmc_usd": total * floats(iwf),
-        "foreign_fmc_usd": total * floats(rows["foreign_iwf"].fill_null(iwf)),
+        "fmc_usd": total * iwf,
+        "foreign_fmc_usd": total * filled(pick(table.floats("foreign_iwf"), rows), iwf),
     }
 
 
@@ -75,7 +85,7 @@ def holding_growth(scope: Scope, after: Ints, until: date) -> tuple[Floats, Ints
     actions: dict[int, list[Action]] = defaultdict(list)
     for action in scope.store.actions.between(to_date(after.min()), until, scope.sids):
         actions[action.sid].append(action)
-    since = dict(zip(scope.sids.tolist(), after.tolist(), strict=True)) if actions else {}
+    since = dict(zip(actions, after[scope.positions(np.fromiter(actions, int))], strict=True))
     offering = [
         sid
         for sid, own in actions.items()
@@ -115,13 +125,13 @@ def _close_before(closes: Panel, actions: list[Action]) -> float:
 
 
 def _specials(scope: Scope, sids: Ints, after: date, until: date) -> list[Action]:
-    rows = scope.store.rows_of("dividends", sids, after, until).filter(pl.col("type") == "special")
-    days = ints(rows["ex_date"])
-    into = scope.unit_names(ints(rows["sid"]), days)
-    amounts = scope.rates.convert(floats(rows["amount"]), rows["currency"], into, days, scope.notes)
+    table, ids = scope.store.dated("dividends"), scope.store.securities.ids
+    rows = table.between(sids, day_number(after), day_number(until))
+    rows = rows[table.equal("type", "special")[rows]]
+    sids, days = table.sids[rows], table.days[rows]
+    units, into = table.units("currency")[rows], scope.units(sids, days)
+    amounts = scope.rates.convert(table.floats("amount")[rows], units, into, days, scope.notes)
     return [
-        Action(sid, security_id, ex_date, "special_dividend", amount=amount)
-        for (sid, security_id, ex_date), amount in zip(
-            rows.select("sid", "security_id", "ex_date").rows(), amounts, strict=True
-        )
+        Action(sid, ids[sid], to_date(day), "special_dividend", amount=amount)
+        for sid, day, amount in zip(sids.tolist(), days, amounts, strict=True)
     ]

@@ -112,7 +112,12 @@ class Actions:
         """How many shares on `until` one share of each security's day has become."""
         factor = np.ones(len(sids))
         split = np.flatnonzero(self._has_split[sids])
-        now = self._shares(sids[split], day_number(until))
+        if not len(split):
+            return factor
+        # A security comes once for each of its payments or reports, and is looked up only once.
+        starts = np.flatnonzero(np.diff(sids[split], prepend=-1))
+        now = self._shares(sids[split[starts]], day_number(until))
+        now = np.repeat(now, np.diff(starts, append=len(split)))
         factor[split] = now / self._shares(
             sids[split], days if isinstance(days, int) else days[split]
         )

@@ -37,15 +37,20 @@ class RowFinder:
     """For a table that is sorted by `sid` first."""
 
     def __init__(self, table: pl.DataFrame, dated_by: str, securities: int) -> None:
-        self._sids, self._days = ints(table["sid"]), ints(table[dated_by])
-        self._starts = np.searchsorted(self._sids, np.arange(securities + 1))
+        self.sids, self.days = ints(table["sid"]), ints(table[dated_by])
+        self._starts = np.searchsorted(self.sids, np.arange(securities + 1))
 
     def between(self, sids: Ints, first: int, last: int) -> Ints:
         """The rows of some securities that are dated within a span, in the table's order."""
+        if len(sids) > len(self._starts) / 4:  # one pass over the table is then quicker
+            wanted = np.zeros(len(self._starts) - 1, bool)
+            wanted[sids] = True
+            chosen = np.repeat(wanted, np.diff(self._starts))
+            return np.flatnonzero(chosen & (self.days >= first) & (self.days <= last))
         sids = np.unique(sids)
         starts, counts = self._starts[sids], self._starts[sids + 1] - self._starts[sids]
         rows = np.arange(counts.sum()) + np.repeat(starts - np.cumsum(counts) + counts, counts)
-        days = self._days[rows]
+        days = self.days[rows]
         return np.compress((days >= first) & (days <= last), rows)
 
     def latest(self, sids: Ints, days: Ints | int) -> Ints:
@@ -55,4 +60,4 @@ class RowFinder:
 
     @cached_property
     def _timeline(self) -> Ints:
-        return timeline(self._sids, self._days)
+        return timeline(self.sids, self.days)

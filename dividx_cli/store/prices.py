@@ -61,14 +61,16 @@ class _Span:
     def part(self, start: int, end: int, sids: Ints, volume: bool) -> Panel:
         panel, columns = self.panel, self.column_of[sids]
         rows = slice(*np.searchsorted(panel.days, [start, end + 1]))
-        close = panel.close[rows].take(columns, axis=1)
-        traded = ~np.isnan(close).all(axis=1)
+        days, close = panel.days[rows], panel.close[rows].take(columns, axis=1)
         volumes = (
-            panel.volume[rows].take(columns, axis=1)[traded]
+            panel.volume[rows].take(columns, axis=1)
             if volume and panel.volume is not None
             else None
         )
-        return Panel(panel.days[rows][traded], sids, close[traded], volumes)
+        if (idle := np.isnan(close).all(axis=1)).any():
+            days, close = days[~idle], close[~idle]
+            volumes = None if volumes is None else volumes[~idle]
+        return Panel(days, sids, close, volumes)
 
 
 class Prices:
@@ -80,7 +82,6 @@ class Prices:
         self.has_volume = "volume" in rows.collect_schema()
         self._rows = rows.select(PRICES.names if self.has_volume else PRICES.names[:-1])
         self._ids = ids
-        self._numbering = pl.Enum(ids)
         self._until = until
         self._share = share
         self._recent: deque[_Span] = deque(maxlen=4)
@@ -105,9 +106,15 @@ class Prices:
 
     def span(self) -> tuple[date, date] | None:
         """The first and last day that may be read."""
-        days = self._rows.select("date").filter(pl.col("date") <= self._until)
-        row = self._collect(days.select(first=pl.min("date"), last=pl.max("date"))).row(0)
-        return None if row[0] is None else (row[0], row[1])
+        day = pl.col("date")
+        days = self._rows.select(day).filter(day <= self._until)
+        if (some_day := self._collect(days.head(1))).is_empty():
+            return None
+        # Any day that is there bounds the search, and row groups beyond it are not read.
+        late = self._collect(self._rows.select(day).tail(1)).filter(day <= self._until)
+        known = pl.concat([some_day, late])["date"]
+        first = self._collect(days.filter(day <= known.min()).min()).item()
+        return first, self._collect(days.filter(day >= known.max()).max()).item()
 
     def panel(self, first: date, last: date, sids: Ints, volume: bool = False) -> Panel:
         """The closes of `sids`, on the days from `first` to `last` on which any of them traded."""
@@ -128,14 +135,13 @@ class Prices:
 
     def _span(self, start: int, end: int, sids: Ints, volume: bool) -> _Span:
         rows = self._read(start, end, sids, volume)
-        column_of = np.full(len(self._ids) + 1, -1)
+        column_of = np.full(len(self._ids), -1)
         column_of[sids] = np.arange(len(sids))
-        columns = column_of[rows["sid"].to_numpy()]
-        if not (wanted := columns >= 0).all():
-            rows, columns = rows.filter(wanted), columns[wanted]
-        days = rows["day"].to_numpy() - start
-        traded = np.bincount(days, minlength=max(end - start + 1, 0)) > 0
-        cells = ((np.cumsum(traded) - 1) * len(sids))[days] + columns
+        days = np.subtract(rows["day"].to_numpy(), start, dtype=np.int64)
+        traded = np.zeros(max(end - start + 1, 0), bool)
+        traded[days] = True
+        cells = ((np.cumsum(traded) - 1) * len(sids))[days]
+        cells += rows["column"].to_numpy()
 
         def matrix(name: str) -> Floats:
             values = np.full((int(traded.sum()), len(sids)), np.nan)
@@ -153,17 +159,18 @@ class Prices:
         filled = np.count_nonzero((panel.close > 0) & (panel.close < np.inf))
         sound = not volume or rows["volume"].is_between(0, np.inf, closed="left").all()
         if not sound or filled != rows.height:
-            raise self._faults(rows)
+            raise self._faults(rows, sids)
         return _Span(start, end, column_of, panel)
 
     def _read(self, start: int, end: int, sids: Ints, volume: bool) -> pl.DataFrame:
         rows = self._rows.filter(pl.col("date").is_between(to_date(start), to_date(end)))
+        ids = self._ids.gather(sids)
         if len(sids) < len(self._ids) / 4:
-            rows = rows.filter(pl.col("security_id").is_in(self._ids.gather(sids).implode()))
-        sid = pl.col("security_id").cast(self._numbering, strict=False).to_physical().cast(pl.Int32)
+            rows = rows.filter(pl.col("security_id").is_in(ids.implode()))
+        column = pl.col("security_id").cast(pl.Enum(ids), strict=False).to_physical()
         values = ["close", "volume"] if volume else ["close"]
-        day = pl.col("date").to_physical()
-        return self._collect(rows.select(*values, day=day, sid=sid.fill_null(len(self._ids))))
+        rows = rows.select(*values, day=pl.col("date").to_physical(), column=column)
+        return self._collect(rows.drop_nulls("column"))
 
     def _collect(self, rows: pl.LazyFrame) -> pl.DataFrame:
         try:
@@ -171,7 +178,9 @@ class Prices:
         except pl.exceptions.PolarsError as error:
             raise bad_input(self.source, f"cannot be read: {error}", "Export it again.") from None
 
-    def _faults(self, rows: pl.DataFrame) -> InputError:
+    def _faults(self, rows: pl.DataFrame, sids: Ints) -> InputError:
         days = dates(rows["day"].cast(pl.Int64).to_numpy())
-        named = rows.with_columns(security_id=self._ids.gather(rows["sid"]), date=days)
+        named = rows.with_columns(
+            security_id=self._ids.gather(sids).gather(rows["column"]), date=days
+        )
         return InputError(*validate(named, PRICES, self.source))

@@ -20,6 +20,7 @@ from dividx_cli.arrays import (
 from dividx_cli.errors import InputError, Problem, Problems
 from dividx_cli.notes import Notes
 from dividx_cli.store.currencies import major, subunits
+from dividx_cli.store.units import NO_UNIT, UNIT_BITS, unit_name
 
 # Monthly rates will do for past dividends and earnings.
 _LONG_STALE_DAYS = 35
@@ -82,24 +83,19 @@ class Rates:
         return np.take_along_axis(table, unit_of, axis=1)
 
     def convert(
-        self, amounts: Floats, units: pl.Series, into: pl.Series, days: Ints, notes: Notes | None
+        self, amounts: Floats, units: Ints, into: Ints, days: Ints, notes: Notes | None
     ) -> Floats:
-        """Each amount in another unit, at the rates of its day.
+        """Each amount in another unit, at the rates of its day. One without a unit stays as it is.
 
         A day before the first rate takes that first rate. With `notes` that gives a warning, and
         a currency with no rate at all an error; without, the latter gives NaN.
         """
         converted, problems = amounts.copy(), Problems()
-        differing = np.flatnonzero(flags(units != into))
-        if not len(differing):
-            return converted
-        sides = [side[differing] for side in (units, into)]
-        names = pl.Enum(pl.concat(side.unique() for side in sides).unique().sort())
-        sources, targets = (ints(side.cast(names).to_physical()) for side in sides)
-        pairs = sources * (targets.max() + 1) + targets
-        for pair in np.unique(pairs):
+        differing = np.flatnonzero((units != into) & (units != NO_UNIT))
+        pairs = units[differing] << UNIT_BITS | into[differing]
+        for pair in np.unique(pairs).tolist():
             rows = differing[pairs == pair]
-            unit, target = units[int(rows[0])], into[int(rows[0])]
+            unit, target = map(unit_name, divmod(pair, 1 << UNIT_BITS))
             with problems.gather():
                 if major(unit) == major(target):
                     converted[rows] = amounts[rows] * subunits(target) / subunits(unit)

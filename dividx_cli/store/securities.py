@@ -12,6 +12,7 @@ from dividx_cli.resources import REFERENCE
 from dividx_cli.store.gics import REIT_PREFIXES, SECTORS
 from dividx_cli.store.ordering import RowFinder
 from dividx_cli.store.tables import MARKETS
+from dividx_cli.store.units import unit_code
 
 
 class Securities:
@@ -26,9 +27,9 @@ class Securities:
         self._finder = RowFinder(self._table, "valid_from", len(self.ids))
         self._first_rows = np.searchsorted(self._sids, np.arange(len(self.ids)))
         self._by_markets: dict[tuple[int, int], pl.DataFrame] = {}
-        self.unit_labels = table["currency"].unique().sort()
-        self.units: list[str] = self.unit_labels.to_list()
+        self.units: list[str] = table["currency"].unique().sort().to_list()
         """The quoting units that occur."""
+        self.unit_codes = np.array([unit_code(unit) for unit in self.units], np.int64)
         self._unit_of_row = ints(table["currency"].rank("dense")) - 1
         self._first_unit = self._unit_of_row[self._first_rows]
         self._redenominated = np.zeros(len(self.ids), bool)
@@ -75,11 +76,12 @@ class Securities:
     def unit_on(self, sids: Ints, days: Ints | int) -> Ints:
         """The position in `units` of each security's quoting unit on its day. Arrays broadcast."""
         units = self._first_unit[sids]
-        if not self._redenominated[sids].any():
+        if not (changing := self._redenominated[sids]).any():
             return units
-        sids, days = np.broadcast_arrays(sids, days)
-        rows = self._finder.latest(sids, days)
-        return np.where(rows < 0, units, self._unit_of_row[rows])
+        sids, days, changing, units = np.broadcast_arrays(sids, days, changing, units)
+        rows, units = self._finder.latest(sids[changing], days[changing]), units.copy()
+        units[changing] = np.where(rows < 0, units[changing], self._unit_of_row[rows])
+        return units
 
     def country_on(self, sid: int, day: date) -> str:
         first, stop = np.searchsorted(self._sids, [sid, sid + 1])

@@ -12,10 +12,11 @@ import polars as pl
 from dividx_cli.arrays import Ints, day_number, row_numbers
 from dividx_cli.errors import InputError, Problems, bad_input
 from dividx_cli.store.actions import Actions
+from dividx_cli.store.dated import DatedRows
 from dividx_cli.store.fingerprints import Fingerprints
 from dividx_cli.store.layout import table_files, table_names
 from dividx_cli.store.options import DETECT, ReadOptions
-from dividx_cli.store.ordering import RowFinder, in_key_order
+from dividx_cli.store.ordering import in_key_order
 from dividx_cli.store.prices import Prices
 from dividx_cli.store.rates import Rates
 from dividx_cli.store.reader import scan_table
@@ -53,8 +54,8 @@ class Store:
         self.shared: dict[object, Any] | None = {} if shared else None
         """Work that several indices of one run have in common."""
         self._scans: dict[str, pl.LazyFrame] = {}
-        self._parts: dict[tuple[str, tuple[str, ...]], tuple[date, pl.DataFrame, RowFinder]] = {}
-        self._finders: dict[str, RowFinder] = {}
+        self._parts: dict[tuple[str, tuple[str, ...]], tuple[date, DatedRows]] = {}
+        self._dated: dict[str, DatedRows] = {}
         self._tables: dict[str, pl.DataFrame] = {}
         self._unknown_ids: dict[str, pl.DataFrame] = {}
         self._rates: dict[str, Rates] = {}
@@ -153,35 +154,33 @@ class Store:
         """The rows of `universes` or `members` that cover `day`."""
         return self.table(name).filter(covers(day))
 
+    def dated(self, name: str) -> DatedRows:
+        if name not in self._dated:
+            dated_by = str(self._spec(name).dated_by)
+            self._dated[name] = DatedRows(self.table(name), dated_by, len(self.securities.ids))
+        return self._dated[name]
+
     def latest_rows(self, name: str, sids: Ints, day: date) -> pl.DataFrame:
         """Each security's last row on or before `day`; an empty row if it has none."""
-        rows = self._finder(name).latest(sids, day_number(day))
+        rows = self.dated(name).latest(sids, day_number(day))
         return self.table(name)[row_numbers(rows)]
 
     def rows_of(
-        self,
-        name: str,
-        sids: Ints,
-        first: date = date.min,
-        last: date = date.max,
-        without: Iterable[str] = (),
+        self, name: str, sids: Ints, first: date = date.min, last: date = date.max
     ) -> pl.DataFrame:
         """The rows of some securities that are dated from `first` to `last`."""
-        rows = self._finder(name).between(sids, day_number(first), day_number(last))
-        return self.table(name).drop(without)[rows] if without else self.table(name)[rows]
+        rows = self.dated(name).between(sids, day_number(first), day_number(last))
+        return self.table(name)[rows]
 
-    def part_of(
-        self, name: str, columns: tuple[str, ...], sids: Ints, first: date, last: date
-    ) -> pl.DataFrame:
-        """As `rows_of`, for a large table of which only some columns and days are worth reading."""
+    def part_of(self, name: str, columns: tuple[str, ...], first: date) -> DatedRows:
+        """As `dated`, for a large table of which only some columns and days are worth reading."""
         if (name, columns) not in self._parts or first < self._parts[name, columns][0]:
             whole = self._spec(name)
             kept = [c for c in whole.columns if c.name in columns or c.name in whole.key]
             table = self._checked(replace(whole, columns=tuple(kept)), numbered=True, since=first)
-            finder = RowFinder(table, str(whole.dated_by), len(self.securities.ids))
-            self._parts[name, columns] = first, table, finder
-        _, table, finder = self._parts[name, columns]
-        return table.drop("security_id")[finder.between(sids, day_number(first), day_number(last))]
+            rows = DatedRows(table, str(whole.dated_by), len(self.securities.ids))
+            self._parts[name, columns] = first, rows
+        return self._parts[name, columns][1]
 
     @cached_property
     def further_columns(self) -> dict[str, list[str]]:
@@ -211,12 +210,6 @@ class Store:
             self._checked(self._spec(name), numbered)
         elif name != "fundamentals":  # which is read in parts, and checked as they are
             self.table(name)
-
-    def _finder(self, name: str) -> RowFinder:
-        if name not in self._finders:
-            dated_by = str(self._spec(name).dated_by)
-            self._finders[name] = RowFinder(self.table(name), dated_by, len(self.securities.ids))
-        return self._finders[name]
 
     def _checked(self, spec: Table, numbered: bool, since: date | None = None) -> pl.DataFrame:
         name, source = spec.name, self.source(spec.name)

@@ -13,6 +13,7 @@ from dividx_cli.schedule.calendars import add_months
 from dividx_cli.snapshot.dividend_history import YEARS
 from dividx_cli.snapshot.payments import inferred_special, load_payments
 from dividx_cli.snapshot.scope import Scope
+from dividx_cli.store.units import stated_or, unit_codes
 
 # Weekly payers aside, no company pays the same amount twice within this many days.
 _REPEAT_DAYS = 6
@@ -27,8 +28,8 @@ def comparable_dividends(scope: Scope, history: History, day: date) -> pl.DataFr
     """Every payment with its `share` of the close before, and `restated` to one basis."""
     rows = scope.store.table("dividends")
     sids, days = ints(rows["sid"]), ints(rows["ex_date"])
-    units = rows["currency"].fill_null(scope.unit_names(sids, days))
-    into = scope.unit_names(sids, day_number(day))
+    units = stated_or(unit_codes(rows["currency"]), scope.units(sids, days))
+    into = scope.units(sids, day_number(day))
     restated = scope.rates.convert(floats(rows["amount"]), units, into, days, None)
     restated /= scope.store.actions.split_factor(sids, days, day)
 
@@ -38,7 +39,7 @@ def comparable_dividends(scope: Scope, history: History, day: date) -> pl.DataFr
         pick(history.close, before),
         np.where(before < 0, days, pick_day(history.day, before)),
     )
-    worth = scope.rates.convert(close, scope.unit_names(sids, closed_on), into, closed_on, None)
+    worth = scope.rates.convert(close, scope.units(sids, closed_on), into, closed_on, None)
     worth /= scope.store.actions.split_factor(sids, closed_on, day)
     columns = {"restated": restated, "close": close, "share": restated / worth}
     return rows.with_columns(

@@ -47,7 +47,7 @@ class DividendBook:
         """The members' yields at the run's latest close."""
         scope, sids, today = self.scope, run.members, day_number(run.day)
         per_share = iad * scope.store.actions.split_factor(sids, today, self.last)
-        unit, into = scope.unit_names(sids, day_number(self.last)), scope.unit_names(sids, today)
+        unit, into = scope.units(sids, day_number(self.last)), scope.units(sids, today)
         amounts = scope.rates.convert(per_share, unit, into, np.full(len(sids), today), None)
         return amounts / run.basket.price[np.searchsorted(run.basket.sids, sids)]
 
