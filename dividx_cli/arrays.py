@@ -1,6 +1,8 @@
 """NumPy types, and days as integers. Sums done here do not depend on the thread count."""
 
+from collections.abc import Callable
 from datetime import date
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
@@ -9,6 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+_Value = TypeVar("_Value", bound=np.generic)
 
 _EPOCH = date(1970, 1, 1).toordinal()
 NO_DAY = -(10**6)
@@ -46,6 +49,13 @@ def dates(days: Ints) -> pl.Series:
 def row_numbers(rows: Ints) -> pl.Series:
     """Positions for indexing a column or a frame, with null where the row is -1."""
     return pl.Series(np.where(rows < 0, np.nan, rows), nan_to_null=True).cast(pl.UInt32)
+
+
+def by_day(function: Callable[[Ints], NDArray[_Value]], days: Ints) -> NDArray[_Value]:
+    """`function(days)`, worked out once for each day of the calendar if that is less work."""
+    if not len(days) or (last := days.max()) - (first := days.min()) > len(days):
+        return function(days)
+    return function(np.arange(first, last + 1))[days - first]
 
 
 def timeline(sids: Ints, days: Ints | int) -> Ints:

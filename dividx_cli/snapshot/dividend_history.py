@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, dates, day_number, sums_by
+from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, by_day, dates, day_number, sums_by
 from dividx_cli.schedule.calendars import add_months
 from dividx_cli.snapshot.payments import Payments, frequency, inferred_special
 from dividx_cli.snapshot.scope import Columns, Scope
@@ -29,7 +29,7 @@ def dividend_history(scope: Scope, payments: Payments, known_on: date, end: date
     days = _pinned(regular)
     span = max(YEARS, (day_number(end) - int(days.min(initial=cut_off))) // 365 + 2)
     boundaries = np.array([day_number(add_months(end, -12 * k)) for k in range(span, -1, -1)])
-    year = span - np.searchsorted(boundaries, days)
+    year = by_day(lambda days: span - np.searchsorted(boundaries, days), days)
     moves = _slips(regular, year, boundaries, size, scope.readings.slip_days)
     year += moves
 
@@ -65,11 +65,23 @@ def _pinned(payments: Payments) -> Ints:
     return days
 
 
-def _extra(regular: Payments, period: Floats) -> Flags:
+def _extra(regular: Payments, rows: Ints, period: Floats) -> Flags:
     """Payments without which the rhythm is whole. They come on top, and so have not slipped."""
-    gaps = np.where(np.diff(regular.position) == 0, np.diff(regular.day), np.nan)
-    before, after = np.append(np.nan, gaps)[: len(period)], np.append(gaps, np.nan)[: len(period)]
+
+    def gap(step: int) -> Floats:
+        other = np.clip(rows + step, 0, len(regular.day) - 1)
+        own = (other != rows) & (regular.position[other] == regular.position[rows])
+        return np.where(own, np.abs(regular.day[other] - regular.day[rows]), np.nan)
+
+    before, after = gap(-1), gap(1)
     return np.where(np.isnan(after), before < period / 2, before + after < 1.5 * period)
+
+
+def _nearest_boundary(days: Ints, boundaries: Ints) -> tuple[Ints, Flags]:
+    """How far each day is from it, and whether the day comes after it."""
+    after = np.clip(np.searchsorted(boundaries, days), 1, len(boundaries) - 1)
+    since, until = days - boundaries[after - 1], boundaries[after] - days
+    return np.minimum(since, np.abs(until)), (since <= until) | (until < 0)
 
 
 def _slips(regular: Payments, year: Ints, boundaries: Ints, size: int, slip_days: int) -> Ints:
@@ -80,19 +92,18 @@ def _slips(regular: Payments, year: Ints, boundaries: Ints, size: int, slip_days
     that evens out the counts; of two sides that do so equally, the one with fewer moves wins.
     """
     per_year = frequency(regular, size)
-    after = np.clip(np.searchsorted(boundaries, regular.day), 1, len(boundaries) - 1)
-    since, until = regular.day - boundaries[after - 1], boundaries[after] - regular.day
-    distance = np.minimum(since, np.abs(until))
-    is_late = (since <= until) | (until < 0)
-    reach = np.minimum(slip_days, 365 // (3 * per_year))[regular.position]
-    movable = (regular.year == NO_DAY) & ~_extra(regular, 365 / per_year[regular.position])
-    near = np.flatnonzero((distance <= reach) & movable & (slip_days > 0))
+    reach = np.minimum(slip_days, 365 // (3 * per_year))
+    distance = by_day(lambda days: _nearest_boundary(days, boundaries)[0], regular.day)
+    near = np.flatnonzero((distance <= reach[regular.position]) & (slip_days > 0))
+    extra = _extra(regular, near, 365 / per_year[regular.position[near]])
+    near = near[(regular.year[near] == NO_DAY) & ~extra]
+    is_late = by_day(lambda days: _nearest_boundary(days, boundaries)[1], regular.day[near])
     # Only the payment nearest to a boundary can have slipped across it.
-    boundary = regular.position[near] * (len(boundaries) + 1) + year[near] + is_late[near]
+    boundary = regular.position[near] * (len(boundaries) + 1) + year[near] + is_late
     order = np.lexsort((distance[near], boundary))
-    near = near[order][np.diff(boundary[order], prepend=-1) != 0]
+    order = order[np.diff(boundary[order], prepend=-1) != 0]
 
-    late, early = near[is_late[near]], near[~is_late[near]]
+    late, early = near[order[is_late[order]]], near[order[~is_late[order]]]
     lates, earlies = (np.bincount(regular.position[side], minlength=size) for side in (late, early))
     mixed = np.flatnonzero((lates > 0) & (earlies > 0))
     rows = np.flatnonzero(np.isin(regular.position, mixed, kind="table"))

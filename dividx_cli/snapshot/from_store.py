@@ -121,14 +121,12 @@ def _load_tables(store: Store, request: Request, columns: set[str]) -> None:
 def _attributes(store: Store, request: Request) -> pl.DataFrame:
     """Everything about the securities that needs no prices."""
     days = request.dates.until(request.asof)
-    sids = asked_for = np.sort(store.securities.sids(request.needs.ids))
+    sids = np.sort(store.securities.sids(request.needs.ids))
     if request.needs.whole_universe or request.everything:
-        frame = store.attributes(days.reference)
-        present = frame["exists"].to_numpy().copy()
-        present[asked_for] = True
-        frame, sids = frame.filter(present).drop("exists"), np.flatnonzero(present)
-    else:
-        frame = store.attributes(days.reference, sids).drop("exists")
+        present = store.securities.existing(days.reference)
+        present[sids] = True
+        sids = np.flatnonzero(present)
+    frame = store.attributes(days.reference, sids).drop("exists")
     since, end = pl.col("listed_on"), history_end(request)
     anniversary_to_come = since.dt.month().cast(pl.Int32) * 100 + since.dt.day() > (
         end.month * 100 + end.day

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import dates
+from dividx_cli.arrays import dates, flags
 from dividx_cli.errors import InputError, Problems
 from dividx_cli.notes import Notes
 from dividx_cli.schedule.calendars import month_end
@@ -101,8 +101,10 @@ def _dividends(scope: Scope, request: Request, columns: set[str]) -> Columns:
 
 def _united(first: pl.Series, second: pl.Series) -> pl.Series:
     """Two listings of days, cell by cell."""
-    days = pl.concat_str(first, second, separator="|", ignore_nulls=True).replace("", None)
-    return pl.select(days.str.split("|").list.unique().list.sort().list.join("|")).to_series()
+    both = np.flatnonzero(flags(first.is_not_null() & second.is_not_null()))
+    pairs = zip(first[both], second[both], strict=True)
+    texts = ["|".join(sorted({*one.split("|"), *other.split("|")})) for one, other in pairs]
+    return first.fill_null(second).scatter(both, pl.Series(texts, dtype=pl.String))
 
 
 def _earnings(scope: Scope, request: Request, columns: set[str]) -> Columns:

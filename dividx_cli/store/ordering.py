@@ -1,36 +1,45 @@
 """Puts a table in key order, and finds rows in it, without paying for order that it already has."""
 
 from functools import cached_property
-from itertools import takewhile
 
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, Ints, ints, timeline
+from dividx_cli.arrays import Flags, Ints, flags, ints, timeline
 
 
 def in_key_order(frame: pl.DataFrame, key: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The sorted rows, and those few among them that could share their key with another."""
-    numeric = list(takewhile(lambda name: frame.schema[name] != pl.String, key))
-    falls, ties = _steps(frame, numeric)
-    frame = frame.rechunk()
-    if not falls and (alike := frame[np.flatnonzero(ties)])[key].equals(alike[key].sort(key)):
-        return frame, alike
-    frame = frame.sort(key).rechunk()
-    return frame, frame[np.flatnonzero(_steps(frame, numeric)[1])]
+    """The sorted rows, and those among them that share their key with another."""
+    falls, ties = _steps(frame, key)
+    if falls:
+        frame = frame.sort(key)
+        _, ties = _steps(frame, key)
+    return frame, frame.filter(ties) if ties.any() else frame.clear()
 
 
-def _steps(frame: pl.DataFrame, columns: list[str]) -> tuple[bool, Flags]:
+def _steps(frame: pl.DataFrame, key: list[str]) -> tuple[bool, Flags]:
     """Whether any row comes before the one above it, and which rows tie with a neighbour."""
     tied, falls = np.ones(max(frame.height - 1, 0), bool), False
-    for name in columns:
-        step = np.diff(ints(frame[name]))
-        falls |= bool((tied & (step < 0)).any())
-        tied &= step == 0
+    for name in key:
+        if not tied.any():
+            break
+        lower, same = _against_row_above(frame[name])
+        falls |= bool((tied & lower).any())
+        tied &= same
     ties = np.zeros(frame.height, bool)
     ties[1:] |= tied
     ties[:-1] |= tied
     return falls, ties
+
+
+def _against_row_above(column: pl.Series) -> tuple[Flags, Flags]:
+    """Which rows are lower, and which the same. An empty cell is the lowest."""
+    if column.dtype != pl.String:
+        numbers = ints(column)
+        return numbers[1:] < numbers[:-1], numbers[1:] == numbers[:-1]
+    row, above = column[1:], column[:-1]
+    emptied = row.is_null() & above.is_not_null()
+    return flags(row < above) | flags(emptied), flags(row.eq_missing(above))
 
 
 class RowFinder:

@@ -10,6 +10,7 @@ from dividx_cli.arrays import (
     Flags,
     Floats,
     Ints,
+    by_day,
     flags,
     floats,
     ints,
@@ -43,7 +44,7 @@ class Rates:
         if major(unit) == "USD":
             return np.ones(days.shape), days
         quoted_on, rates = self._quoted(major(unit), column)
-        rows = np.searchsorted(quoted_on, days, side="right") - 1
+        rows = by_day(lambda days: np.searchsorted(quoted_on, days, side="right") - 1, days)
         return pick(rates, rows) * subunits(unit), pick_day(quoted_on, rows)
 
     def per_usd(

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Ints, day_number, ints, to_date
+from dividx_cli.arrays import Flags, Ints, day_number, ints, to_date
 from dividx_cli.resources import REFERENCE
 from dividx_cli.store.gics import REIT_PREFIXES, SECTORS
 from dividx_cli.store.ordering import RowFinder
@@ -48,11 +48,16 @@ class Securities:
         self, day: date, sids: Ints | None = None, markets: pl.DataFrame | None = None
     ) -> pl.DataFrame:
         """One row per security. `exists` is false for those that are yet to come."""
-        sids, today = np.arange(len(self.ids)) if sids is None else sids, day_number(day)
-        found = self._finder.latest(sids, today)
+        rows, exists = self._rows_on(day, np.arange(len(self.ids)) if sids is None else sids)
+        return self._with_markets(day, markets)[rows].hstack([pl.Series("exists", exists)])
+
+    def existing(self, day: date) -> Flags:
+        return self._rows_on(day, np.arange(len(self.ids)))[1]
+
+    def _rows_on(self, day: date, sids: Ints) -> tuple[Ints, Flags]:
+        found = self._finder.latest(sids, day_number(day))
         rows = np.where(found < 0, self._first_rows[sids], found)
-        exists = pl.Series("exists", (found >= 0) & (self._listed_on[rows] <= today))
-        return self._with_markets(day, markets)[rows].hstack([exists])
+        return rows, (found >= 0) & (self._listed_on[rows] <= day_number(day))
 
     def _with_markets(self, day: date, own: pl.DataFrame | None) -> pl.DataFrame:
         """The table is classified once for each set of `markets` rows in force."""

@@ -93,13 +93,13 @@ class Store:
 
     def table(self, name: str) -> pl.DataFrame:
         """A table with all its columns, sorted by key. It has no rows if the store lacks it."""
-        if name not in self._tables:
-            self._tables[name] = self._checked(self._spec(name), numbered=True)
-        return self._tables[name]
+        if max((table := self._read(name)).n_chunks("all")) > 1:
+            table = self._tables[name] = table.rechunk()
+        return table
 
     def unknown_ids(self, name: str) -> pl.DataFrame:
         """The rows of a table that name a security which `securities` does not list."""
-        self.table(name)
+        self._read(name)
         return self._unknown_ids[name]
 
     def load(self, required: Iterable[str], optional: Iterable[str] = ()) -> None:
@@ -157,7 +157,7 @@ class Store:
     def dated(self, name: str) -> DatedRows:
         if name not in self._dated:
             dated_by = str(self._spec(name).dated_by)
-            self._dated[name] = DatedRows(self.table(name), dated_by, len(self.securities.ids))
+            self._dated[name] = DatedRows(self._read(name), dated_by, len(self.securities.ids))
         return self._dated[name]
 
     def latest_rows(self, name: str, sids: Ints, day: date) -> pl.DataFrame:
@@ -209,7 +209,13 @@ class Store:
         elif not numbered:
             self._checked(self._spec(name), numbered)
         elif name != "fundamentals":  # which is read in parts, and checked as they are
-            self.table(name)
+            self._read(name)
+
+    def _read(self, name: str) -> pl.DataFrame:
+        """As `table`, but in the pieces in which it was read, which will do for making arrays."""
+        if name not in self._tables:
+            self._tables[name] = self._checked(self._spec(name), numbered=True)
+        return self._tables[name]
 
     def _checked(self, spec: Table, numbered: bool, since: date | None = None) -> pl.DataFrame:
         name, source = spec.name, self.source(spec.name)

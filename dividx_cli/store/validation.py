@@ -95,7 +95,7 @@ def _any_row_fails(frame: pl.DataFrame, checks: list[pl.Expr]) -> tuple[bool, ..
 def duplicate_problems(frame: pl.DataFrame, table: Table, source: str) -> list[Problem]:
     key = [name for name in table.key if name in frame.columns]
     # Comparing hashes is several times faster than comparing keys, and clean tables end here.
-    if not key or frame.select(key).hash_rows().n_unique() == frame.height:
+    if not key or frame.height < 2 or frame.select(key).hash_rows().n_unique() == frame.height:
         return []
     repeated = frame.filter(pl.struct(key).is_duplicated()).unique(key)
     return [duplicate_key(repeated, table, source)] if repeated.height else []
