@@ -91,9 +91,14 @@ def run_baskets(
             "--holdings", f"begins on {first.effective}, after --to", "Choose a later period."
         )
     timetable = timetable_of(definition, Overrides(store.table("overrides")), period.last)
-    run = Run(store, timetable, period, first.effective - DAY)
-    run.notes.tables |= {"securities", "prices", *TABLES}
-    run.horizon = later[0].effective if later else date.max
+
+    def standing_at(day: date) -> Run:
+        run = Run(store, timetable, period, day)
+        run.notes.tables |= {"securities", "prices", *TABLES}
+        run.horizon = later[0].effective if later else date.max
+        return run
+
+    run = standing_at(first.effective - DAY)
     _, closed_on = last_closes(run.scope(first.sids), run.stretch(first.sids), run.day)
     if (closed_on == NO_DAY).any():
         # With no earlier closes, the basket is first priced on its own first day of trading.
@@ -105,10 +110,15 @@ def run_baskets(
                 f"Prices begin on {run.day}, so the first weights hold at that day's close."
             )
     else:
-        run.rated_on = to_date(np.max(closed_on))
-    if first.effective > period.first + timedelta(LONGEST_GAP_DAYS):
+        closed = run.rated_on = to_date(np.max(closed_on))
+        # A Monday's basket is bought at Friday's close, as a Tuesday's is at Monday's.
+        earliest = max(period.first, first.effective - timedelta(LONGEST_GAP_DAYS))
+        if earliest <= closed < run.day and not store.actions.between(closed, run.day, first.sids):
+            run = standing_at(closed)
+    if min(run.rated_on, first.effective) > period.first:
         run.notes.warn(
-            f"The first basket is effective {first.effective}, so the levels start there."
+            f"The first basket is effective {first.effective}, so the levels start later than "
+            f"{period.first}."
         )
     baskets = Baskets(later)
     baskets.take_up(run, first)

@@ -45,6 +45,7 @@ def read_baskets(path: Path, store: Store, notes: Notes) -> list[pl.DataFrame]:
             problems.add(where, "lists one security under two spellings", "Keep one row.")
         elif amount == "weight" and abs((total := float(basket[amount].sum())) - 1) > _WEIGHT_SLACK:
             notes.warn(f"{where}: the weights add up to {total:.6g}, and are scaled to 1.")
-        baskets.append(basket.filter(pl.col(amount) > 0).select("effective_date", "sid", amount))
+        held = basket.filter(pl.col(amount) > 0)
+        baskets.append(held.select("effective_date", "shares_date", "sid", amount))
     problems.raise_if_any()
     return baskets

@@ -336,6 +336,7 @@ BASKETS = Table(
         Column("effective_date", "date", required=True),
         SECURITY_ID,
         *_amounts("index_shares", "weight"),
+        Column("shares_date", "date"),
     ),
     key=("effective_date", "security_id"),
 )

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Floats, Ints, day_number, floats
+from dividx_cli.arrays import Floats, Ints, day_number, floats, ints
 from dividx_cli.errors import bad_input, some
 from dividx_cli.levels.basket import Basket
 from dividx_cli.levels.handover import hand_over
@@ -14,6 +14,7 @@ from dividx_cli.levels.market import units_of
 from dividx_cli.levels.run import Run
 from dividx_cli.review.proforma import NOTIONAL_USD
 from dividx_cli.schedule.calendars import DAY
+from dividx_cli.snapshot.size import holding_growth
 from dividx_cli.store.actions import RIGHTS, Action
 
 
@@ -25,12 +26,16 @@ class Listing:
     sids: Ints
     amounts: Floats
     by_weight: bool
+    counted_on: Ints
+    """The last day whose actions each share count allows for. A pro-forma's is before the open."""
 
     @classmethod
     def of(cls, rows: pl.DataFrame) -> "Listing":
         by_weight = "weight" in rows.columns
         amounts = floats(rows["weight" if by_weight else "index_shares"])
-        return cls(rows["effective_date"][0], rows["sid"].to_numpy(), amounts, by_weight)
+        counted_on = ints(rows["shares_date"].fill_null(rows["effective_date"]))
+        sids = rows["sid"].to_numpy()
+        return cls(rows["effective_date"][0], sids, amounts, by_weight, counted_on)
 
 
 @dataclass
@@ -69,6 +74,10 @@ class Baskets:
         if listing.by_weight:
             value = run.basket.value or NOTIONAL_USD
             shares = listing.amounts / listing.amounts.sum() * value * basket.units_per_usd / price
+        elif (early := listing.counted_on < day_number(listing.effective)).any():
+            until = listing.effective - DAY if listing.effective > run.day else listing.effective
+            since, _ = holding_growth(run.scope(listing.sids), listing.counted_on, until)
+            shares = shares * since * np.where(early, growth, 1.0)
         hand_over(run, replace(basket, shares=shares / growth), "rebalance", listing.effective)
         run.children = {sid: a for sid, a in run.children.items() if sid not in listing.sids}
 
