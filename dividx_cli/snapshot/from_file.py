@@ -7,7 +7,7 @@ from dividx_cli.errors import Problems, did_you_mean, some
 from dividx_cli.snapshot import sustainability
 from dividx_cli.snapshot.measures import BUILT_IN, columns_behind
 from dividx_cli.snapshot.request import Request, Snapshot
-from dividx_cli.store.currencies import major
+from dividx_cli.store.currencies import major, subunits
 from dividx_cli.store.schema import Table
 from dividx_cli.store.securities import with_defaults, with_markets
 from dividx_cli.store.tables import ATTRIBUTES, SNAPSHOT
@@ -15,6 +15,8 @@ from dividx_cli.store.tables import ATTRIBUTES, SNAPSHOT
 _ATTRIBUTES = Table("attributes", ATTRIBUTES, ("security_id",))
 # Rates of one currency may differ by rounding, and no more.
 _RATE_TOLERANCE = 1e-4
+# A dollar has bought fewer pounds, rand or shekels than this, and more pence, cents or agorot.
+_MINOR_UNIT_RATE = 35
 
 
 def snapshot_from_file(rows: pl.DataFrame, source: str, request: Request) -> Snapshot:
@@ -63,6 +65,12 @@ def _rates(
     quoted: dict[str, list[float]] = {}
     for (unit,), rows in sorted(frame.partition_by("currency", as_dict=True).items()):
         quoted.setdefault(major(unit), []).extend(rows["per_usd"].drop_nulls().unique())
+        if subunits(unit) > 1 and (rows["per_usd"] > _MINOR_UNIT_RATE).any():
+            request.notes.warn(
+                f"{source}: per_usd of the {unit} stocks looks like {unit} per dollar. It must be "
+                f"{major(unit)} per dollar, or their index shares are {subunits(unit):g} times "
+                "too many."
+            )
         if "price" in rows.columns:
             unrated = rows.filter(pl.col("per_usd").is_null(), pl.col("price").is_not_null())
             if unrated.height:

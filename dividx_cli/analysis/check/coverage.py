@@ -52,7 +52,9 @@ def check_coverage(coverage: Coverage, index: str) -> Iterator[Finding]:
     if not coverage.candidates:
         fix = "Check the table universes, its start dates, and the securities' countries."
         yield Finding("error", "no_candidates", f"No security is in the universe of {index}.", fix)
-    many = pl.col("lacking") > MOST_LACKING * pl.col("of")
+    # Listing dates are optional: without one, coverage counts all five years.
+    optional = pl.col("measure") == "listed_years"
+    many = (pl.col("lacking") > MOST_LACKING * pl.col("of")) & ~optional
     fix = "Import the rows behind them: a missing value fails its screen or ranks last."
     yield from found(
         "warning",
