@@ -28,6 +28,8 @@ def to_date(number: int | np.integer) -> date:
 
 def ints(column: pl.Series) -> Ints:
     """Whole numbers or day numbers, with `NO_DAY` for empty cells."""
+    if column.null_count() == len(column):
+        return np.full(len(column), NO_DAY)
     numbers = column.cast(pl.Int64)
     return (numbers.fill_null(NO_DAY) if numbers.has_nulls() else numbers).to_numpy()
 
@@ -55,7 +57,7 @@ def by_day(function: Callable[[Ints], NDArray[_Value]], days: Ints) -> NDArray[_
     """`function(days)`, worked out once for each day of the calendar if that is less work."""
     if not len(days) or (last := days.max()) - (first := days.min()) > len(days):
         return function(days)
-    return function(np.arange(first, last + 1))[days - first]
+    return np.take(function(np.arange(first, last + 1)), days - first)
 
 
 def timeline(sids: Ints, days: Ints | int) -> Ints:

@@ -4,16 +4,14 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-import polars as pl
 
-from dividx_cli.arrays import Flags, Floats, Ints, flags, floats, ints, timeline
+from dividx_cli.arrays import Flags, Floats, Ints, day_number, timeline
 from dividx_cli.errors import bad_input
 from dividx_cli.notes import Notes
 from dividx_cli.snapshot.payments import inferred_special, load_payments
 from dividx_cli.snapshot.scope import Scope
 from dividx_cli.store.overrides import Overrides
 from dividx_cli.store.store import Store
-from dividx_cli.store.units import unit_codes
 
 
 @dataclass(frozen=True)
@@ -31,10 +29,12 @@ def load_payouts(scope: Scope, first: date, last: date, at_eve: bool) -> Payouts
     """A dividend that adjusts a closing price converts at the rates of that close: a special one,
     or every one if `at_eve`. The others convert on the ex-date.
     """
-    rows = scope.store.rows_of("dividends", scope.sids, first, last).filter(pl.col("amount") > 0)
-    rows = rows.sort("ex_date", "sid", "type")
-    sids, days = ints(rows["sid"]), ints(rows["ex_date"])
-    inferred = flags(rows["type"].is_null())
+    table = scope.store.dated("dividends")
+    rows = table.between(scope.sids, day_number(first), day_number(last))
+    rows = rows[table.floats("amount")[rows] > 0]
+    rows = rows[np.argsort(table.days[rows], kind="stable")]
+    sids, days = table.sids[rows], table.days[rows]
+    inferred = table.equal("type", None)[rows]
     if inferred.any():
         own = np.unique(sids[inferred])
         payments = load_payments(
@@ -44,13 +44,10 @@ def load_payouts(scope: Scope, first: date, last: date, at_eve: bool) -> Payouts
         inferred = inferred & np.isin(
             timeline(sids, days), timeline(own[outsized.position], outsized.day)
         )
-    special = flags(rows["type"] == "special") | inferred
-    amounts = floats(rows["amount"])
-    if rows["currency"].count():
-        into, rated_on = scope.units(sids, days), days - (special | at_eve)
-        amounts = scope.rates.convert(
-            amounts, unit_codes(rows["currency"]), into, rated_on, scope.notes
-        )
+    special = table.equal("type", "special")[rows] | inferred
+    units, into = table.units("currency")[rows], scope.units(sids, days)
+    rated_on = days - (special | at_eve)
+    amounts = scope.rates.convert(table.floats("amount")[rows], units, into, rated_on, scope.notes)
     return Payouts(sids, days, amounts, special, inferred)
 
 

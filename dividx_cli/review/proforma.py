@@ -3,13 +3,14 @@
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Floats, floats, significant
+from dividx_cli.arrays import Floats, filled, flags, floats, significant
 from dividx_cli.definition.weighting import Weighting
 from dividx_cli.errors import InfeasibleCapsError, bad_input, some
 from dividx_cli.review.result import Turnover
 from dividx_cli.selection.record import Record
 from dividx_cli.snapshot.measures import Measures
 from dividx_cli.snapshot.request import MARKET_VALUES, Request
+from dividx_cli.store.units import subunits_of
 from dividx_cli.weighting.weights import Weights, apply_caps, cap_labels, proportions
 
 NOTIONAL_USD = 1e9
@@ -98,10 +99,10 @@ def turnover(request: Request, frame: pl.DataFrame, proforma: pl.DataFrame) -> T
     """Half the sum of absolute weight changes. None if there were no members."""
     if request.holdings.is_empty():
         return None
-    members = frame.filter("is_member", pl.col("deleted_on").is_null())
+    members = frame[np.flatnonzero(flags(frame["is_member"] & frame["deleted_on"].is_null()))]
     values = _current_values(request, members)
     if values is None or np.isnan(values).all():
-        added = floats(proforma.filter(pl.col("change") == "add")["weight"]).sum()
+        added = floats(proforma["weight"].filter(proforma["change"] == "add")).sum()
         return Turnover(round(float(added), 10), lower_bound=request.dates.kind != "capping")
     old = dict(zip(members["security_id"], np.nan_to_num(values) / np.nansum(values), strict=True))
     new = proforma.select("security_id", "weight").iter_rows()
@@ -122,12 +123,17 @@ def _current_values(request: Request, frame: pl.DataFrame) -> Floats | None:
 
 
 def _pricing_price_usd(frame: pl.DataFrame) -> Floats:
-    priced = frame.select(
-        "currency",
-        price=_column(frame, "pricing_price", frame["price"]),
-        per_usd=_column(frame, "pricing_per_usd", frame["per_usd"]),
+    price, per_usd = (_at_pricing_date(frame, name) for name in ("price", "per_usd"))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        price_usd = price / (per_usd * subunits_of(frame["currency"]))
+    return np.where(np.isinf(price_usd), np.nan, price_usd)
+
+
+def _at_pricing_date(frame: pl.DataFrame, name: str) -> Floats:
+    values = floats(frame[name])
+    return (
+        filled(floats(frame[f"pricing_{name}"]), values) if f"pricing_{name}" in frame else values
     )
-    return Measures(priced, {}).numbers("price_usd")
 
 
 def _column(frame: pl.DataFrame, name: str, otherwise: pl.Series) -> pl.Series:

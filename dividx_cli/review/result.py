@@ -6,12 +6,14 @@ from datetime import date
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
 import polars as pl
 
+from dividx_cli.arrays import flags
 from dividx_cli.definition.model import Rules
 from dividx_cli.notes import Notes
 from dividx_cli.schedule.reviews import ReviewDates
-from dividx_cli.selection.reasons import failure, first_stops, funnel, selection_table
+from dividx_cli.selection.reasons import failure, funnel, selection_table
 from dividx_cli.selection.record import Admission, Record
 from dividx_cli.snapshot.request import Snapshot
 from dividx_cli.weighting.weights import Weights
@@ -67,9 +69,9 @@ class Review:
     def changes(self) -> pl.DataFrame:
         before, after = set(self.members), set(self.proforma["security_id"].to_list())
         ids = sorted(before ^ after)
-        reasons = _by_id(self.selection, "reason", ids)
+        (reasons,) = _by_id(self.selection, ids, "reason")
         reasons |= self._outside_universe(set(ids) - reasons.keys())
-        names, tickers = (_by_id(self.snapshot.frame, label, ids) for label in ("name", "ticker"))
+        names, tickers = _by_id(self.snapshot.frame, ids, "name", "ticker")
         rows = [
             (
                 i,
@@ -85,19 +87,16 @@ class Review:
 
     def _outside_universe(self, ids: set[str]) -> dict[str, str]:
         measures = self.admission.measures
-        listed = measures.frame["security_id"].to_list() if ids else []
-        wanted = {row for row, security_id in enumerate(listed) if security_id in ids}
-        return {
-            listed[row]: failure(step, row, measures)
-            for step, rows in (first_stops(self.admission.steps) if ids else ())
-            for row in wanted.intersection(rows)
-        }
+        listed = measures.frame["security_id"]
+        wanted = np.flatnonzero(flags(listed.is_in(ids))).tolist() if ids else []
+        reasons: dict[str, str] = {}
+        for step in self.admission.steps if wanted else ():
+            for row in np.compress(step.stops[wanted], wanted).tolist():
+                reasons.setdefault(listed[row], failure(step, row, measures))
+        return reasons
 
 
-def _by_id(table: pl.DataFrame, column: str, ids: list[str]) -> dict[str, str]:
-    chosen = table["security_id"].is_in(ids)
-    return dict(
-        zip(
-            *(table[name].filter(chosen).to_list() for name in ("security_id", column)), strict=True
-        )
-    )
+def _by_id(table: pl.DataFrame, ids: list[str], *columns: str) -> list[dict[str, str]]:
+    rows = np.flatnonzero(flags(table["security_id"].is_in(ids))) if ids else np.arange(0)
+    found = table["security_id"][rows].to_list()
+    return [dict(zip(found, table[name][rows].to_list(), strict=True)) for name in columns]

@@ -8,10 +8,12 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import NO_DAY, Floats, Ints, dates, day_number, to_date
+from dividx_cli.arrays import NO_DAY, Floats, Ints, dates, day_number, ints, to_date
 from dividx_cli.errors import InputError, bad_input
 from dividx_cli.store.tables import PRICES
 from dividx_cli.store.validation import validate, value_problems
+
+_SLICE_ROWS = 100_000
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,27 @@ class _Span:
             days, close = days[~idle], close[~idle]
             volumes = None if volumes is None else volumes[~idle]
         return Panel(days, sids, close, volumes)
+
+
+def _as_panel(rows: pl.DataFrame, start: int, end: int, sids: Ints) -> Panel:
+    """A slice at a time, so that the working arrays stay in the processor's cache."""
+    traded = np.zeros(max(end - start + 1, 0), bool)
+    slices = list(rows.iter_slices(_SLICE_ROWS))
+    for part in slices:
+        traded[ints(part["day"]) - start] = True
+    days, first_cell = np.flatnonzero(traded) + start, (np.cumsum(traded) - 1) * len(sids)
+    matrices = {
+        name: np.full((len(days), len(sids)), np.nan)
+        for name in ("close", "volume")
+        if name in rows
+    }
+    for part in slices:
+        cells = first_cell[ints(part["day"]) - start] + part["column"].to_numpy()
+        for name, matrix in matrices.items():
+            matrix.ravel()[cells] = part[name].to_numpy()
+    for matrix in matrices.values():
+        matrix.flags.writeable = False
+    return Panel(days, sids, **matrices)
 
 
 class Prices:
@@ -137,24 +160,7 @@ class Prices:
         rows = self._read(start, end, sids, volume)
         column_of = np.full(len(self._ids), -1)
         column_of[sids] = np.arange(len(sids))
-        days = np.subtract(rows["day"].to_numpy(), start, dtype=np.int64)
-        traded = np.zeros(max(end - start + 1, 0), bool)
-        traded[days] = True
-        cells = ((np.cumsum(traded) - 1) * len(sids))[days]
-        cells += rows["column"].to_numpy()
-
-        def matrix(name: str) -> Floats:
-            values = np.full((int(traded.sum()), len(sids)), np.nan)
-            values.ravel()[cells] = rows[name].to_numpy()
-            values.flags.writeable = False
-            return values
-
-        panel = Panel(
-            np.flatnonzero(traded) + start,
-            sids,
-            matrix("close"),
-            matrix("volume") if volume else None,
-        )
+        panel = _as_panel(rows, start, end, sids)
         # A repeated key fills one cell twice, and a bad close fills none.
         filled = np.count_nonzero((panel.close > 0) & (panel.close < np.inf))
         sound = not volume or rows["volume"].is_between(0, np.inf, closed="left").all()

@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Ints, ints
+from dividx_cli.arrays import Floats, Ints, flags, ints
+from dividx_cli.store.currencies import MINOR_UNITS
 
 NO_UNIT = 0
 UNIT_BITS = 24
@@ -25,6 +26,13 @@ def unit_codes(names: pl.Series) -> Ints:
     runs = names.rle().struct.unnest()
     codes = {name: unit_code(name) for name in runs["value"].unique().drop_nulls()}
     return np.repeat(ints(runs["value"].replace_strict(codes, default=NO_UNIT)), ints(runs["len"]))
+
+
+def subunits_of(names: pl.Series) -> Floats:
+    sizes = np.ones(len(names))
+    for unit, (_, size) in MINOR_UNITS.items():
+        sizes[flags(names == unit)] = size
+    return sizes
 
 
 def stated_or(stated: Ints, usual: Ints) -> Ints:

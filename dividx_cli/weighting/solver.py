@@ -44,7 +44,8 @@ class CappingProblem:
         for tolerance in _TOLERANCES:
             accuracy = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), tolerance)
             try:
-                status = _run(self._problem, cp.CLARABEL, **accuracy)
+                # Keeping track of parameters only pays in a search, which solves again.
+                status = _run(self._problem, cp.CLARABEL, ignore_dpp=not self._limit, **accuracy)
                 break
             except SolverError:
                 if tolerance == _TOLERANCES[-1]:

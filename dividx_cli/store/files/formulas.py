@@ -7,4 +7,7 @@ FORMULA_START = r"[-=+@\t\r]"
 
 def neutralised(table: pl.DataFrame) -> pl.DataFrame:
     """For CSV output: an apostrophe before any text that starts like a formula."""
+    texts = [column for column in table if column.dtype == pl.String]
+    if not texts or not pl.concat(texts).str.contains(f"^{FORMULA_START}").any():
+        return table
     return table.with_columns(pl.col(pl.String).str.replace(f"^({FORMULA_START})", "'${1}"))
