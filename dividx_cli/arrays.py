@@ -57,7 +57,8 @@ def by_day(function: Callable[[Ints], NDArray[_Value]], days: Ints) -> NDArray[_
     """`function(days)`, worked out once for each day of the calendar if that is less work."""
     if not len(days) or (last := days.max()) - (first := days.min()) > len(days):
         return function(days)
-    return np.take(function(np.arange(first, last + 1)), days - first)
+    values: NDArray[_Value] = function(np.arange(first, last + 1))[days - first]
+    return values
 
 
 def timeline(sids: Ints, days: Ints | int) -> Ints:
