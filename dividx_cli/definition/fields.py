@@ -16,6 +16,7 @@ from pydantic import (
 
 from dividx_cli.definition.date_rules import parse_date_rule
 from dividx_cli.definition.formula import compile_formula
+from dividx_cli.definition.key_notes import add_key_notes
 from dividx_cli.definition.units import parse_quantity, parse_share
 
 
@@ -23,7 +24,7 @@ class Model(BaseModel):
     """Immutable, and strict about keys."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True
+        extra="forbid", frozen=True, json_schema_extra=add_key_notes, defer_build=True
     )
 
     @model_validator(mode="before")

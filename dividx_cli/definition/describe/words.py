@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pydantic import BaseModel
 
 from dividx_cli.definition.date_rules import MONTHS, WEEKDAYS
+from dividx_cli.definition.key_notes import key_notes
 
 Line = tuple[str, str]
 """A label and its sentence."""
@@ -99,12 +100,12 @@ def date_rule(text: str) -> str:
 
 def other_keys(model: BaseModel, *worded: str, under: str = "") -> Iterator[Line]:
     """Each key that has a value and is not already `worded`: its name, value and description."""
-    for name, field in type(model).model_fields.items():
+    for name in type(model).model_fields:
         value = getattr(model, name)
         if name in worded or value is None or value in ([], {}):
             continue
         label = f"{under}: {name.replace('_', ' ')}" if under else title(name)
-        note = " ".join((field.description or "").replace("`", "").split())
+        note = " ".join(key_notes(type(model)).get(name, "").replace("`", "").split())
         if isinstance(value, BaseModel):
             yield from [(label, note)] if note else []
             yield from other_keys(value, under=label)
