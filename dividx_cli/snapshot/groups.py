@@ -30,18 +30,22 @@ Group = Callable[[Scope, Request, set[str]], Columns]
 
 
 def measure(scope: Scope, request: Request, columns: set[str]) -> Columns:
+    # Prices are measured last, when they have been read, but they are reported on first.
+    market_data.read_ahead(scope, request, columns)
+    apart, later, problems = replace(scope, notes=Notes()), Problems(), Problems()
     measured: Columns = {}
-    problems = Problems()
-    with problems.gather():
-        measured |= market_data.measure(scope, request, columns)
     for group, wanted in (
         (_dividends, columns & {*HISTORY, "iad"}),
         (_earnings, columns & EARNINGS),
         (_statements, columns & STATEMENTS),
     ):
-        with problems.gather():
+        with later.gather():
             if wanted:
-                measured |= _shared(group, scope, request, wanted) or group(scope, request, wanted)
+                measured |= _shared(group, apart, request, wanted) or group(apart, request, wanted)
+    with problems.gather():
+        measured = market_data.measure(scope, request, columns) | measured
+    scope.notes.include(apart.notes)
+    problems.found += later.found
     problems.raise_if_any()
     if columns & HISTORY:
         paid = [bool(np.any(measured[f"dps_{k}"])) for k in range(YEARS)]

@@ -27,7 +27,14 @@ def threshold_rates(scope: Scope, request: Request, currencies: pl.Series) -> di
     return {currency: float(rates[units.index(currency)]) for currency in request.needs.currencies}
 
 
-def read_prices(scope: Scope, request: Request, columns: set[str]) -> Panel:
+def read_ahead(scope: Scope, request: Request, columns: set[str]) -> None:
+    first, last, volume = _window(request, columns)
+    if volume:  # the others are too short to be worth it
+        scope.store.prices.read_ahead(first, last, scope.sids, volume)
+
+
+def _window(request: Request, columns: set[str]) -> tuple[date, date, bool]:
+    """The first and last day to read, and whether volumes are needed."""
     days = request.dates.until(request.asof)
     months = [LIQUIDITY[name] for name in columns & LIQUIDITY.keys()]
     # Without a liquidity window, the few securities that did not trade lately are read apart.
@@ -36,8 +43,12 @@ def read_prices(scope: Scope, request: Request, columns: set[str]) -> Panel:
         first = min(
             days.reference - size.LOOKBACK, trading.window_start(days.reference, max(months))
         )
-    last = max(days.reference, days.pricing)
-    panel = scope.store.prices.panel(first, last, scope.sids, volume=bool(months))
+    return first, max(days.reference, days.pricing), bool(months)
+
+
+def read_prices(scope: Scope, request: Request, columns: set[str]) -> Panel:
+    days, (first, last, volume) = request.dates.until(request.asof), _window(request, columns)
+    panel = scope.store.prices.panel(first, last, scope.sids, volume)
     problems = Problems()
     for day in dict.fromkeys((days.reference, days.pricing)) if len(scope.sids) else ():
         with problems.gather():

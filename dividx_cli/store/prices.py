@@ -1,6 +1,7 @@
 """Reads only the days and securities asked for from the largest table."""
 
 from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -109,6 +110,8 @@ class Prices:
         self._share = share
         self._recent: deque[_Span] = deque(maxlen=4)
         self._shared: deque[_Span] = deque(maxlen=64)
+        self._ahead: dict[tuple[int, int, bytes, bool], Future[pl.DataFrame]] = {}
+        self._reader = ThreadPoolExecutor(max_workers=1)
         self._checked = False
 
     def check(self) -> None:
@@ -139,6 +142,13 @@ class Prices:
         first = self._collect(days.filter(day <= known.min()).min()).item()
         return first, self._collect(days.filter(day >= known.max()).max()).item()
 
+    def read_ahead(self, first: date, last: date, sids: Ints, volume: bool) -> None:
+        """Start on the rows of a `panel` that will be asked for after some other work."""
+        if not self._share and (self.has_volume or not volume):
+            start, end = day_number(first), day_number(min(last, self._until))
+            rows = self._reader.submit(self._read, start, end, sids, volume)
+            self._ahead = {(start, end, sids.tobytes(), volume): rows}
+
     def panel(self, first: date, last: date, sids: Ints, volume: bool = False) -> Panel:
         """The closes of `sids`, on the days from `first` to `last` on which any of them traded."""
         if volume and not self.has_volume:
@@ -157,7 +167,8 @@ class Prices:
         return self._recent[0].panel
 
     def _span(self, start: int, end: int, sids: Ints, volume: bool) -> _Span:
-        rows = self._read(start, end, sids, volume)
+        ahead = self._ahead.pop((start, end, sids.tobytes(), volume), None)
+        rows = ahead.result() if ahead else self._read(start, end, sids, volume)
         column_of = np.full(len(self._ids), -1)
         column_of[sids] = np.arange(len(sids))
         panel = _as_panel(rows, start, end, sids)
