@@ -13,13 +13,13 @@ SIGNIFICANT_DIGITS = 12
 
 def csv_bytes(table: pl.DataFrame) -> bytes:
     """Weights get a fixed ten decimals, and other numbers twelve significant digits."""
-    texts = []
-    for column in table:
+    texts: list[pl.Series | pl.Expr] = []
+    for position, column in enumerate(table):
         if column.dtype.is_float() and column.name in ("weight", "uncapped_weight"):
             cells = [None if v is None else f"{v:.{WEIGHT_DECIMALS}f}" for v in column.to_list()]
             texts.append(pl.Series(column.name, cells, pl.String))
         elif column.dtype.is_float():
-            texts.append(column.round_sig_figs(SIGNIFICANT_DIGITS))
+            texts.append(pl.nth(position).round_sig_figs(SIGNIFICANT_DIGITS))
     buffer = io.BytesIO()
     neutralised(table).with_columns(texts).write_csv(buffer, float_scientific=False)
     return buffer.getvalue()

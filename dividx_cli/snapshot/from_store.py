@@ -32,6 +32,7 @@ from dividx_cli.snapshot.measures import BUILT_IN, columns_behind
 from dividx_cli.snapshot.request import MARKET_VALUES, Request, Snapshot, belongs_to
 from dividx_cli.snapshot.scope import Columns, Scope
 from dividx_cli.snapshot.size import holding_growth
+from dividx_cli.store.spells import Spells
 from dividx_cli.store.store import Store
 from dividx_cli.store.tables import SNAPSHOT
 
@@ -127,33 +128,34 @@ def _attributes(store: Store, request: Request) -> pl.DataFrame:
         present[sids] = True
         sids = np.flatnonzero(present)
     frame = store.attributes(days.reference, sids).drop("exists")
-    since, end = pl.col("listed_on"), history_end(request)
-    anniversary_to_come = since.dt.month().cast(pl.Int32) * 100 + since.dt.day() > (
-        end.month * 100 + end.day
-    )
-    frame = frame.with_columns(
-        listed_years=(end.year - since.dt.year() - anniversary_to_come).clip(0).cast(pl.Int64),
-        deleted_on=dates(store.actions.deleted_on(sids, request.asof)),
-    )
+    added: list[pl.Expr | pl.Series] = [
+        _listed_years(history_end(request)).alias("listed_years"),
+        dates(store.actions.deleted_on(sids, request.asof)).alias("deleted_on"),
+    ]
     if store.has("universes"):
         wanted = {request.rules.universe.parent, request.rules.readings.country_coverage.among}
-        spells = store.spells("universes", days.reference)
-        spells = spells if request.everything else spells.filter(pl.col("universe").is_in(wanted))
-        frame = frame.with_columns(universes=_joined(spells, "universe", sids))
+        spells = store.membership("universes")
+        labels = [label for label in spells.labels if request.everything or label in wanted]
+        added.append(_joined(spells, labels, days.reference, sids).alias("universes"))
     if request.everything and store.has("members"):
-        spells = store.spells("members", request.asof)
-        frame = frame.with_columns(member_of=_joined(spells, "index", sids))
-    return frame
+        spells = store.membership("members")
+        added.append(_joined(spells, spells.labels, request.asof, sids).alias("member_of"))
+    return frame.with_columns(added)
 
 
-def _joined(spells: pl.DataFrame, name: str, sids: Ints) -> pl.Series:
+def _listed_years(end: date) -> pl.Expr:
+    since = pl.col("listed_on").dt
+    anniversary_to_come = (
+        since.month().cast(pl.Int32) * 100 + since.day() > end.month * 100 + end.day
+    )
+    return (end.year - since.year() - anniversary_to_come).clip(0).cast(pl.Int64)
+
+
+def _joined(spells: Spells, labels: list[str], day: date, sids: Ints) -> pl.Series:
     """Each security's labels as `a|b`. Few combinations occur, so each is written only once."""
-    labels = spells[name].unique().sort().to_list()
     held = np.zeros((len(sids), len(labels) + 1), bool)
     for column, label in enumerate(labels):
-        held[:, column] = np.isin(
-            sids, ints(spells["sid"].filter(spells[name] == label)), kind="table"
-        )
+        held[:, column] = spells.holds(label, day)[sids]
     packed = np.packbits(held, axis=1)
     _, first, which = np.unique(packed.view(f"S{packed.shape[1]}").ravel(), True, True)
     texts = ["|".join(compress(labels, held[row])) for row in first]

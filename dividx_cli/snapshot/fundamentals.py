@@ -37,10 +37,10 @@ class _Reports:
 
     table: DatedRows
     rows: Ints
+    sids: Ints
+    months: Ints
+    ends: Ints
     available_on: Ints
-
-    def ints(self, column: str) -> Ints:
-        return self.table.ints(column)[self.rows]
 
     def floats(self, column: str) -> Floats:
         return self.table.floats(column)[self.rows]
@@ -51,14 +51,15 @@ class _Reports:
     def where(self, chosen: Flags) -> "_Reports":
         if chosen.all():
             return self
-        return _Reports(self.table, self.rows[chosen], self.available_on[chosen])
+        columns = self.rows, self.sids, self.months, self.ends, self.available_on
+        return _Reports(self.table, *(column[chosen] for column in columns))
 
 
 def earnings(scope: Scope, known_on: date, day: date) -> Columns:
     """`eps_0` is the latest twelve months, and `eps_k` those that ended k years before it."""
     reports = _reports(scope, known_on, YEARS, ("eps",))
     reports = reports.where(~np.isnan(reports.floats("eps")))
-    sids, ends = reports.ints("sid"), reports.ints("period_end")
+    sids, ends = reports.sids, reports.ends
     units, into = reports.units(scope.units(sids, ends)), scope.units(sids, day_number(day))
     eps = scope.rates.convert(reports.floats("eps"), units, into, ends, scope.notes)
     basis = ends if scope.readings.eps_basis == "period_end" else reports.available_on
@@ -78,7 +79,7 @@ def earnings(scope: Scope, known_on: date, day: date) -> Columns:
 def statements(scope: Scope, known_on: date) -> Columns:
     """Income, cash flow, debt and equity, in the currency of each security's latest report."""
     reports = _reports(scope, known_on, 1, _STATEMENT_COLUMNS)
-    sids, ends = reports.ints("sid"), reports.ints("period_end")
+    sids, ends = reports.sids, reports.ends
     units = reports.units(scope.units(sids, ends))
     by_length = np.argsort(timeline(sids, ends), kind="stable")
     into = units[by_length[np.searchsorted(sids, sids, side="right") - 1]]
@@ -112,14 +113,15 @@ def _reports(scope: Scope, known_on: date, years: int, figures: tuple[str, ...])
     oldest = add_months(known_on, -scope.readings.report_max_age_months - 12 * (years + 1))
     table = scope.store.part_of("fundamentals", ("currency", *figures), oldest)
     rows = table.between(scope.sids, day_number(oldest), day_number(known_on))
-    stated, presumed = (
-        table.ints("available_on")[rows],
-        table.days[rows] + scope.readings.report_lag_days,
+    stated = table.ints("available_on")[rows]
+    available = np.where(
+        stated == NO_DAY, table.days[rows] + scope.readings.report_lag_days, stated
     )
-    available = np.where(stated == NO_DAY, presumed, stated)
-    reports = _Reports(table, rows, available).where(available <= day_number(known_on))
-    series = reports.ints("sid") * 13 + reports.ints("months")
-    first_version = np.diff(timeline(series, reports.ints("period_end")), prepend=-1) != 0
+    out = available <= day_number(known_on)
+    rows = rows[out]
+    sids, months, ends = table.sids[rows], table.ints("months")[rows], table.days[rows]
+    reports = _Reports(table, rows, sids, months, ends, available[out])
+    first_version = np.diff(timeline(sids * 13 + months, ends), prepend=-1) != 0
     if first_version.all():
         return reports
     report = np.cumsum(first_version) - 1
@@ -134,7 +136,7 @@ def _twelve_months(reports: _Reports, amounts: Floats) -> tuple[Ints, Ints, Floa
 
     Of those with one end, four quarters come last, and so win over halves and an annual report.
     """
-    sids, ends, months = (reports.ints(name) for name in ("sid", "period_end", "months"))
+    sids, ends, months = reports.sids, reports.ends, reports.months
     last_rows, totals = [], []
     for length, (count, shortest, longest) in _YEAR_OF.items():
         last = np.flatnonzero(months == length)
@@ -144,7 +146,7 @@ def _twelve_months(reports: _Reports, amounts: Floats) -> tuple[Ints, Ints, Floa
         whole = (sids[first] == sids[last]) & (months[first] == length)
         first = first[whole & (spread >= shortest) & (spread <= longest)]
         last_rows.append(first + count - 1)
-        totals.append(amounts[first[:, None] + np.arange(count)].sum(axis=1))
+        totals.append(sum(amounts[first + k] for k in range(count)))
     rows = np.concatenate(last_rows)
     sids, ends = sids[rows], ends[rows]
     order = np.argsort(timeline(sids, ends), kind="stable")

@@ -64,8 +64,14 @@ class RowFinder:
 
     def latest(self, sids: Ints, days: Ints | int) -> Ints:
         """Each security's last row on or before its day, or -1. Dates must rise within each."""
-        rows = np.searchsorted(self._timeline, timeline(sids, days), side="right") - 1
-        return np.where(rows >= self._starts[sids], rows, -1)
+        first, rows = self._starts[sids], self._starts[sids + 1] - 1
+        if not len(self.days):
+            return rows
+        # Most days are past the security's last row, and need no search.
+        sought = np.flatnonzero((rows > first) & (self.days[rows] > days))
+        moments = timeline(sids[sought], days if isinstance(days, int) else days[sought])
+        rows[sought] = np.searchsorted(self._timeline, moments, side="right") - 1
+        return np.where((rows >= first) & (self.days[rows] <= days), rows, -1)
 
     @cached_property
     def _timeline(self) -> Ints:

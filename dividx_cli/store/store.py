@@ -22,6 +22,7 @@ from dividx_cli.store.rates import Rates
 from dividx_cli.store.reader import scan_table
 from dividx_cli.store.schema import Table
 from dividx_cli.store.securities import Securities
+from dividx_cli.store.spells import Spells
 from dividx_cli.store.tables import STORE_TABLES, further_table
 from dividx_cli.store.validation import duplicate_problems, value_problems
 
@@ -56,6 +57,7 @@ class Store:
         self._scans: dict[str, pl.LazyFrame] = {}
         self._parts: dict[tuple[str, tuple[str, ...]], tuple[date, DatedRows]] = {}
         self._dated: dict[str, DatedRows] = {}
+        self._memberships: dict[str, Spells] = {}
         self._tables: dict[str, pl.DataFrame] = {}
         self._unknown_ids: dict[str, pl.DataFrame] = {}
         self._rates: dict[str, Rates] = {}
@@ -153,6 +155,13 @@ class Store:
     def spells(self, name: str, day: date) -> pl.DataFrame:
         """The rows of `universes` or `members` that cover `day`."""
         return self.table(name).filter(covers(day))
+
+    def membership(self, name: str) -> Spells:
+        """The same tables, for asking about all securities on many days."""
+        if name not in self._memberships:
+            label, size = self._spec(name).key[0], len(self.securities.ids)
+            self._memberships[name] = Spells(self.table(name), label, size)
+        return self._memberships[name]
 
     def dated(self, name: str) -> DatedRows:
         if name not in self._dated:
