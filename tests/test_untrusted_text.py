@@ -61,6 +61,13 @@ def test_an_outsized_definition_is_refused(tmp_path, text, cause):
         load_definition(tmp_path / "big.yaml")
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("Дивиденды", "cp1251"), ("고배당", "cp949")])
+def test_a_definition_in_another_code_page_is_refused_and_not_garbled(tmp_path, name, encoding):
+    (tmp_path / "own.yaml").write_bytes(f"extends: epac\nname: {name}\n".encode(encoding))
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        load_definition(tmp_path / "own.yaml")
+
+
 def test_the_root_of_a_negative_number_is_missing():
     answers = pl.DataFrame({"x": [-4.0, 4.0, 0.25]}).select(compile_formula("sqrt(x) > 1"))
     assert answers.to_series().to_list() == [None, True, False]

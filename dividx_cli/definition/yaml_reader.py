@@ -18,6 +18,9 @@ _SCALARS = {
     "timestamp": r"\d{4}-\d\d-\d\d",
 }
 
+# A run of high bytes, or a letter that is valid UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]")
+
 
 class Block(dict[Any, Any]):
     """A mapping that remembers the line of each key, and whether it was tagged `!replace`."""
@@ -88,7 +91,8 @@ def _decode(raw: bytes, source: str) -> str:
     elif b"\0" in raw[:2]:
         encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
     else:
-        encodings = ["utf-8-sig", "cp1252"]  # what Notepad saves as "UTF-8" and as "ANSI"
+        # Notepad's "ANSI" is taken only for Western text, whose accented letters stand alone.
+        encodings = ["utf-8-sig"] if _NOT_WESTERN.search(raw) else ["utf-8-sig", "cp1252"]
     for encoding in encodings:
         try:
             return raw.decode(encoding)
