@@ -33,7 +33,7 @@ class Basket:
         return position < len(self.sids) and self.sids[position] == sid
 
     def position(self, sid: int) -> int:
-        return int(np.searchsorted(self.sids, sid))
+        return int(self.sids.searchsorted(sid))
 
     def where(self, chosen: Flags | Ints) -> "Basket":
         return Basket(*(getattr(self, field.name)[chosen] for field in fields(self)))

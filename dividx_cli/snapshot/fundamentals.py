@@ -81,8 +81,8 @@ def statements(scope: Scope, known_on: date) -> Columns:
     reports = _reports(scope, known_on, 1, _STATEMENT_COLUMNS)
     sids, ends = reports.sids, reports.ends
     units = reports.units(scope.units(sids, ends))
-    by_length = np.argsort(timeline(sids, ends), kind="stable")
-    into = units[by_length[np.searchsorted(sids, sids, side="right") - 1]]
+    in_order = np.argsort(timeline(sids, ends), kind="stable")
+    into = units[in_order[np.searchsorted(sids, sids, side="right") - 1]]
     today = np.full(len(sids), day_number(known_on))
     rate = scope.rates.convert(np.ones(len(sids)), units, into, today, scope.notes)
     if wrong := scope.store.securities.ids[np.unique(sids[reports.floats("capex") < 0])].to_list():

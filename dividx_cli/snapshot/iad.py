@@ -1,6 +1,6 @@
 """The indicated annual dividend: as given, or estimated from the latest payments."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -13,6 +13,18 @@ from dividx_cli.snapshot.scope import Columns, Scope
 
 # Payments this many days before the last one belong to the cycle before.
 _CYCLE_DAYS = 330
+
+
+@dataclass(frozen=True)
+class Estimate:
+    annual: Floats
+    due: Floats
+    """The day on which the next payment is expected."""
+    overdue_days: int
+
+    def on(self, today: int) -> Floats:
+        """0 where a payment is overdue."""
+        return np.where(today - self.due > self.overdue_days, 0.0, self.annual)
 
 
 def indicated_dividends(
@@ -32,7 +44,7 @@ def indicated_dividends(
             ~given[payments.position] & payments.known_on(day_number(known_on))
         )
         special = inferred_special(payments, scope.readings)
-        estimate = estimated_iad(scope, payments.where(~special), day_number(known_on))
+        estimate = estimated_iad(scope, payments.where(~special)).on(day_number(known_on))
         columns["iad"] = np.where(given, iad, estimate)
         recent = payments.day > day_number(known_on) - 366
         columns["inferred_specials"] = listed(payments, special & recent, len(scope.sids))
@@ -52,8 +64,8 @@ def _given(scope: Scope, day: date) -> tuple[Floats, Ints]:
     return pick(table.floats("iad"), rows), pick_day(table.days, rows)
 
 
-def estimated_iad(scope: Scope, regular: Payments, today: int) -> Floats:
-    """The last payment times the frequency, or the last full cycle; 0 if one is overdue."""
+def estimated_iad(scope: Scope, regular: Payments) -> Estimate:
+    """The last payment times the frequency, or the last full cycle."""
     per_year = frequency(regular, len(scope.sids))
     rows = regular.last_rows(len(scope.sids), 3)
     amounts = pick(regular.amount * regular.exchange_move, rows)
@@ -66,4 +78,4 @@ def estimated_iad(scope: Scope, regular: Payments, today: int) -> Floats:
     # Uneven payers are next due a year after the first payment of their last cycle.
     cycle_start = np.where(in_cycle, days, np.inf).min(axis=1)
     due = np.where(frequent, days[:, 0] + 365 // per_year, cycle_start + 365)
-    return np.where((rows[:, 0] < 0) | (today - due > scope.readings.overdue_days), 0.0, annual)
+    return Estimate(np.where(rows[:, 0] < 0, 0.0, annual), due, scope.readings.overdue_days)

@@ -68,7 +68,8 @@ class ParentLeavers:
             day, sid = last_days.pop()
             if sid in run.basket and not _back_in(run, parent, sid, day) and not _deleted(run, sid):
                 run.agenda[run.day + DAY].append(Removal(sid, "left_parent", f"left {parent}"))
-        return next((day for day, sid in reversed(last_days) if sid in run.basket), date.max)
+        held = set(run.basket.sids.tolist())
+        return next((day for day, sid in reversed(last_days) if sid in held), date.max)
 
 
 def spun_off(run: Run) -> date:

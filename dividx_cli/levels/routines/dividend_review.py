@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from dividx_cli.arrays import Floats, Ints, day_number, floats, ints, latest, pick, to_date
+from dividx_cli.arrays import Flags, Floats, Ints, day_number, floats, ints, latest, pick, to_date
 from dividx_cli.definition.maintenance import DividendReview
 from dividx_cli.levels.changes import Removal
 from dividx_cli.levels.routines.lists import SelectionLists
@@ -15,7 +15,7 @@ from dividx_cli.levels.run import Run
 from dividx_cli.notes import Notes
 from dividx_cli.schedule.calendars import DAY, add_months, month_end
 from dividx_cli.schedule.rules import resolve
-from dividx_cli.snapshot.iad import estimated_iad
+from dividx_cli.snapshot.iad import Estimate, estimated_iad
 from dividx_cli.snapshot.payments import inferred_special, load_payments
 from dividx_cli.snapshot.scope import Scope
 
@@ -30,18 +30,27 @@ class DividendBook:
         self._given = scope.restate(floats(rows["iad"]), self._sids, self._days, last)
         payments = load_payments(replace(scope, notes=Notes()), last)
         self._payments = replace(payments, exchange_move=np.ones(len(payments.day)))
+        self._iad: dict[date, Floats] = {}
+        self._estimates: dict[bytes, Estimate] = {}
 
     def iad(self, sids: Ints, day: date) -> Floats:
         """NaN for a stock that has neither an indicated dividend nor any payment on record."""
-        today = day_number(day)
-        iad = pick(self._given, latest(self._sids, self._days, sids, today))
-        if (lacking := np.isnan(iad)).any():
-            positions, payments = self.scope.positions(sids[lacking]), self._payments
-            known = payments.where(np.isin(payments.position, positions) & payments.known_on(today))
-            regular = known.where(~inferred_special(known, self.scope.readings))
-            estimate = estimated_iad(self.scope, regular, today)[positions]
-            iad[lacking] = np.where(np.isin(positions, known.position), estimate, np.nan)
-        return iad
+        if day not in self._iad:
+            today = day_number(day)
+            iad = pick(self._given, latest(self._sids, self._days, self.scope.sids, today))
+            known = np.isnan(iad)[self._payments.position] & self._payments.known_on(today)
+            if len(paying := self._payments.position[known]):
+                iad[paying] = self._estimate(known).on(today)[paying]
+            self._iad[day] = iad
+        return self._iad[day][self.scope.positions(sids)]
+
+    def _estimate(self, known: Flags) -> Estimate:
+        """Most days bring no new payment of a stock whose IAD has to be estimated."""
+        if (key := known.tobytes()) not in self._estimates:
+            payments = self._payments.where(known)
+            regular = payments.where(~inferred_special(payments, self.scope.readings))
+            self._estimates[key] = estimated_iad(self.scope, regular)
+        return self._estimates[key]
 
     def yields(self, run: Run, iad: Floats) -> Floats:
         """The members' yields at the run's latest close."""
@@ -53,13 +62,12 @@ class DividendBook:
 
     def next_news(self, sids: Ints, after: date) -> date:
         """The next day on which any of these stocks' IAD may change."""
-        payments = self._payments
-        paid = np.maximum(payments.day, payments.announced)
-        days = np.append(
-            self._days[np.isin(self._sids, sids)],
-            paid[np.isin(payments.position, self.scope.positions(sids))],
-        )
-        return to_date(days[days > day_number(after)].min(initial=day_number(self.last)))
+        payments, asked = self._payments, np.zeros(len(self.scope.sids), bool)
+        asked[self.scope.positions(sids)] = True
+        days = np.append(self._days, np.maximum(payments.day, payments.announced))
+        whose = np.append(self.scope.positions(self._sids), payments.position)
+        coming = days[asked[whose] & (days > day_number(after))]
+        return to_date(coming.min(initial=day_number(self.last)))
 
 
 @dataclass
