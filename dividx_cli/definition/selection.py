@@ -1,6 +1,6 @@
 """The part of a definition that says which securities are in."""
 
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, PositiveInt, model_validator
 
@@ -23,7 +23,6 @@ class Screen(Model):
     """A test of one security. Plain text is short for a `measure` that must be true."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
-    shorthand: ClassVar[str] = "measure"
 
     measure: Formula | None = None
     count_of: dict[Name, Formula] = {}
@@ -108,8 +107,6 @@ class Cut(Model):
 class Factor(Model):
     """One ranking in a composite score. The highest value ranks first, a missing one last."""
 
-    shorthand: ClassVar[str] = "measure"
-
     measure: Formula
     first: Formula | None = None
     """Securities that share first place."""
@@ -132,8 +129,6 @@ class EntryRanks(Model):
 
 class Pass(Model):
     """One walk down the ranking. `members`, `non_members` or `anyone` alone take any rank."""
-
-    shorthand: ClassVar[str] = "members_within"
 
     top: Count | None = None
     members_within: Count | None = None

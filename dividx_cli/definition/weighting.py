@@ -1,6 +1,6 @@
 """The part of a definition that says how much of each constituent is held."""
 
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import PositiveFloat, model_validator
 
@@ -10,8 +10,6 @@ from dividx_cli.errors import did_you_mean
 
 class StockCap(Model):
     """The lower of the two applies. A plain share is short for `max`."""
-
-    shorthand: ClassVar[str] = "max"
 
     max: Cap | None = None
     times_fmc_weight: PositiveFloat | None = None

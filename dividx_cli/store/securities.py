@@ -22,9 +22,9 @@ class Securities:
         self._table = with_defaults(table).with_columns(
             sid=pl.col("security_id").rle_id().cast(pl.Int64)
         )
-        self._sids, self._days = ints(self._table["sid"]), ints(table["valid_from"])
         self._listed_on = ints(table["listed_on"])
         self._finder = RowFinder(self._table, "valid_from", len(self.ids))
+        self._sids, self._days = self._finder.sids, self._finder.days
         self._first_rows = np.searchsorted(self._sids, np.arange(len(self.ids)))
         self._by_markets: dict[tuple[int, int], pl.DataFrame] = {}
         self.units: list[str] = table["currency"].unique().sort().to_list()

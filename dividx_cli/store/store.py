@@ -23,7 +23,7 @@ from dividx_cli.store.reader import scan_table
 from dividx_cli.store.schema import Table
 from dividx_cli.store.securities import Securities
 from dividx_cli.store.spells import Spells
-from dividx_cli.store.tables import STORE_TABLES, further_table
+from dividx_cli.store.tables import STORE_TABLES, table_spec
 from dividx_cli.store.validation import duplicate_problems, value_problems
 
 
@@ -79,14 +79,14 @@ class Store:
     def scan(self, name: str) -> pl.LazyFrame:
         """A table's typed rows, of every date and unchecked."""
         if not self.has(name):
-            columns = ", ".join(c.name for c in self._spec(name).columns if c.required)
+            columns = ", ".join(c.name for c in table_spec(name).columns if c.required)
             fix = f"Add {name}.parquet or {name}.csv with the columns {columns}."
             raise bad_input(str(self.root), f"the table '{name}' is missing", fix)
         if name not in self._scans:
             problems, parts = Problems(), []
             for file in self.files(name):
                 with problems.gather():
-                    parts.append(scan_table(file, self._spec(name), self.options))
+                    parts.append(scan_table(file, table_spec(name), self.options))
             problems.raise_if_any()
             self._scans[name] = (
                 parts[0] if len(parts) == 1 else pl.concat(parts, how="diagonal_relaxed")
@@ -159,13 +159,13 @@ class Store:
     def membership(self, name: str) -> Spells:
         """The same tables, for asking about all securities on many days."""
         if name not in self._memberships:
-            label, size = self._spec(name).key[0], len(self.securities.ids)
+            label, size = table_spec(name).key[0], len(self.securities.ids)
             self._memberships[name] = Spells(self.table(name), label, size)
         return self._memberships[name]
 
     def dated(self, name: str) -> DatedRows:
         if name not in self._dated:
-            dated_by = str(self._spec(name).dated_by)
+            dated_by = str(table_spec(name).dated_by)
             self._dated[name] = DatedRows(self._read(name), dated_by, len(self.securities.ids))
         return self._dated[name]
 
@@ -184,7 +184,7 @@ class Store:
     def part_of(self, name: str, columns: tuple[str, ...], first: date) -> DatedRows:
         """As `dated`, for a large table of which only some columns and days are worth reading."""
         if (name, columns) not in self._parts or first < self._parts[name, columns][0]:
-            whole = self._spec(name)
+            whole = table_spec(name)
             kept = [c for c in whole.columns if c.name in columns or c.name in whole.key]
             table = self._checked(replace(whole, columns=tuple(kept)), numbered=True, since=first)
             rows = DatedRows(table, str(whole.dated_by), len(self.securities.ids))
@@ -205,9 +205,6 @@ class Store:
                     offered.setdefault(column, []).append(name)
         return offered
 
-    def _spec(self, name: str) -> Table:
-        return STORE_TABLES.get(name) or further_table(name)
-
     def _load(self, name: str, numbered: bool) -> None:
         """Without sound securities a table cannot be `numbered`, but it can still be checked."""
         self.scan(name)
@@ -216,14 +213,14 @@ class Store:
             if numbered:
                 self.prices.check()
         elif not numbered:
-            self._checked(self._spec(name), numbered)
+            self._checked(table_spec(name), numbered)
         elif name != "fundamentals":  # which is read in parts, and checked as they are
             self._read(name)
 
     def _read(self, name: str) -> pl.DataFrame:
         """As `table`, but in the pieces in which it was read, which will do for making arrays."""
         if name not in self._tables:
-            self._tables[name] = self._checked(self._spec(name), numbered=True)
+            self._tables[name] = self._checked(table_spec(name), numbered=True)
         return self._tables[name]
 
     def _checked(self, spec: Table, numbered: bool, since: date | None = None) -> pl.DataFrame:

@@ -278,6 +278,10 @@ def further_table(name: str) -> Table:
     return Table(name, (SECURITY_ID, Column("date", "date")), ("security_id", "date"), "date")
 
 
+def table_spec(name: str) -> Table:
+    return STORE_TABLES.get(name) or further_table(name)
+
+
 def _numbers(*names: str) -> list[Column]:
     return [Column(name, "number") for name in names]
 

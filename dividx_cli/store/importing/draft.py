@@ -7,11 +7,11 @@ import polars as pl
 from dividx_cli.errors import InputError, Problems, bad_input
 from dividx_cli.store.importing import basis
 from dividx_cli.store.importing.commit import as_parquet
-from dividx_cli.store.importing.layouts import table_spec
 from dividx_cli.store.importing.merge import collapse, describe_conflicts, merge
 from dividx_cli.store.importing.request import ImportRequest
 from dividx_cli.store.layout import table_files
 from dividx_cli.store.reader import read_table
+from dividx_cli.store.tables import table_spec
 from dividx_cli.store.validation import duplicate_problems
 
 

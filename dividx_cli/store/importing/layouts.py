@@ -14,15 +14,11 @@ from dividx_cli.store.importing.batch import Batch, keeps_further_columns, typed
 from dividx_cli.store.importing.request import ImportRequest
 from dividx_cli.store.reader import read_sheet
 from dividx_cli.store.schema import Table
-from dividx_cli.store.tables import STORE_TABLES, further_table
+from dividx_cli.store.tables import STORE_TABLES, table_spec
 from dividx_cli.store.validation import value_problems
 
 # Each has HEADERS, recognises(sheet, request) and read(sheet, request).
 _VENDORS = (baskets, simfin, ecb, yahoo)
-
-
-def table_spec(name: str) -> Table:
-    return STORE_TABLES.get(name) or further_table(name)
 
 
 def read_batch(path: Path, request: ImportRequest) -> Batch:

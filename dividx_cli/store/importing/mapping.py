@@ -8,7 +8,6 @@ from typing import Any, get_args
 import yaml
 
 from dividx_cli.atomic import write_file
-from dividx_cli.definition.yaml_limits import check_yaml_limits
 from dividx_cli.definition.yaml_reader import parse_yaml
 from dividx_cli.errors import Problems, bad_input, did_you_mean
 from dividx_cli.store.files.containers import load
@@ -66,7 +65,6 @@ def save_mapping(request: ImportRequest, path: Path) -> None:
 
 def _read(path: Path) -> dict[str, Any]:
     text, _ = decode(load(path).data, path.name)
-    check_yaml_limits(text, path.name)
     document = parse_yaml(text, path.name)
     if not isinstance(document, dict):
         raise bad_input(path.name, "is not a mapping file", "Write one with --save-mapping.")

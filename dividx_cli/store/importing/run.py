@@ -15,10 +15,10 @@ from dividx_cli.store.importing.basis import PER_SHARE_TABLES
 from dividx_cli.store.importing.batch import Batch
 from dividx_cli.store.importing.commit import REPLACED, commit, locked
 from dividx_cli.store.importing.draft import Draft, TableChange
-from dividx_cli.store.importing.layouts import read_batch, table_spec
+from dividx_cli.store.importing.layouts import read_batch
 from dividx_cli.store.importing.request import ImportRequest
 from dividx_cli.store.layout import table_files
-from dividx_cli.store.tables import STORE_TABLES
+from dividx_cli.store.tables import STORE_TABLES, table_spec
 
 
 @dataclass(frozen=True)
