@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import polars as pl
 
+from dividx_cli.output.tables import SIGNIFICANT_DIGITS
 from dividx_cli.review.result import Review
 from dividx_cli.selection.record import Outcome, Step
 from dividx_cli.snapshot.groups import HISTORY
@@ -82,4 +83,4 @@ def inputs_of(review: Review, row: int) -> dict[str, object]:
 
 def number(value: Any) -> float | None:
     """Twelve significant digits, as the files have, and None for what is missing."""
-    return float(f"{value:.12g}") if math.isfinite(value) else None
+    return float(f"{value:.{SIGNIFICANT_DIGITS}g}") if math.isfinite(value) else None

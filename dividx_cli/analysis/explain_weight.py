@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from dividx_cli.arrays import flags, sums_by
+from dividx_cli.output.tables import WEIGHT_DECIMALS
 from dividx_cli.review.proforma import weigh_afresh
 from dividx_cli.review.result import Review
 from dividx_cli.weighting.limits import GroupLimit, StockLimit, exposures
 from dividx_cli.weighting.weights import Weights
-
-_DECIMALS = 10
 
 
 @dataclass(frozen=True)
@@ -50,10 +49,10 @@ def weighing_of(weights: Weights, place: int, basis: str) -> Weighing:
         elif isinstance(limit, GroupLimit):
             found = [e for e, share in zip(found, limit.shares[:, unit], strict=True) if share]
         for e in found:
-            weight, level = round(e.weight, _DECIMALS), round(e.limit, _DECIMALS)
+            weight, level = round(e.weight, WEIGHT_DECIMALS), round(e.limit, WEIGHT_DECIMALS)
             caps.append(CapPlace(e.cap, e.label, weight, level, e.cap in capped_by))
     uncapped, capped = (
-        round(float(w[place]), _DECIMALS) for w in (weights.uncapped, weights.capped)
+        round(float(w[place]), WEIGHT_DECIMALS) for w in (weights.uncapped, weights.capped)
     )
     return Weighing(basis, uncapped, capped, capped_by, caps)
 

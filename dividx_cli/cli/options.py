@@ -25,6 +25,7 @@ def _path_option(flag: str, metavar: str, help: str) -> Any:
 
 
 INDEX_HELP = "An index id, a published ticker, or the path of a YAML definition."
+_INDICES_HELP = f"{INDEX_HELP} Repeat it, or say all for the 2025 rule book's indices."
 _CURRENT_HELP = "Current members: an earlier pro-forma, or any file with ids or tickers."
 _SET_HELP = "Change one key of the definition, such as selection.count=50."
 _REVIEW_HELP = "Take the next reconstitution, reweighting or capping. Default: any kind."
@@ -32,6 +33,7 @@ _RELAX_HELP = "Caps that may be loosened if they cannot be met, in order: stock,
 _FILES = "When a file is ambiguous"
 
 Index = Annotated[str, typer.Option("--index", metavar="ID", help=INDEX_HELP)]
+Indices = Annotated[list[str], typer.Option("--index", metavar="ID", help=_INDICES_HELP)]
 Asof = Annotated[date, day_option("--asof", "The last day whose data may be read.")]
 RulesAsof = Annotated[
     date | None, day_option("--rules-asof", "Use the rules in force on this day throughout.")

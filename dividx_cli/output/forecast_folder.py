@@ -2,12 +2,10 @@
 
 from pathlib import Path
 
-import polars as pl
-
 from dividx_cli.atomic import write_folder
 from dividx_cli.forecast.result import CAVEAT, HELD_FIXED, Forecast
 from dividx_cli.output.manifest import Provenance, manifest
-from dividx_cli.output.tables import WEIGHT_DECIMALS, csv_bytes, json_bytes, parquet_bytes
+from dividx_cli.output.tables import csv_bytes, json_bytes, parquet_bytes, weight_texts
 
 _WEIGHTS = ("expected_weight", "weight_today", "current_weight")
 
@@ -36,11 +34,7 @@ def forecast_summary(forecast: Forecast) -> dict[str, object]:
 
 def write_forecast(forecast: Forecast, provenance: Provenance, out: Path) -> Path:
     table, today = forecast.table, forecast.today
-    weights = (
-        pl.Series(c.name, [None if w is None else f"{w:.{WEIGHT_DECIMALS}f}" for w in c], pl.String)
-        for c in table
-        if c.name in _WEIGHTS
-    )
+    weights = (weight_texts(column) for column in table if column.name in _WEIGHTS)
     files = {
         "forecast.csv": csv_bytes(table.with_columns(weights)),
         "forecast.parquet": parquet_bytes(table),

@@ -16,13 +16,17 @@ def csv_bytes(table: pl.DataFrame) -> bytes:
     texts: list[pl.Series | pl.Expr] = []
     for position, column in enumerate(table):
         if column.dtype.is_float() and column.name in ("weight", "uncapped_weight"):
-            cells = [None if v is None else f"{v:.{WEIGHT_DECIMALS}f}" for v in column.to_list()]
-            texts.append(pl.Series(column.name, cells, pl.String))
+            texts.append(weight_texts(column))
         elif column.dtype.is_float():
             texts.append(pl.nth(position).round_sig_figs(SIGNIFICANT_DIGITS))
     buffer = io.BytesIO()
     neutralised(table).with_columns(texts).write_csv(buffer, float_scientific=False)
     return buffer.getvalue()
+
+
+def weight_texts(weights: pl.Series) -> pl.Series:
+    cells = [None if v is None else f"{v:.{WEIGHT_DECIMALS}f}" for v in weights.to_list()]
+    return pl.Series(weights.name, cells, pl.String)
 
 
 def parquet_bytes(table: pl.DataFrame) -> bytes:

@@ -71,6 +71,7 @@ def _check_rows(
 ) -> Iterator[Finding]:
     ids = store.securities.ids
     sids = store.securities.sids(coverage.candidates) if coverage else np.arange(len(ids))
+    in_scope = np.isin(np.arange(len(ids)), sids)
     if definition:
         scope = Scope.of(store, sids, definition.rules(), Notes())
     else:
@@ -81,7 +82,7 @@ def _check_rows(
     payments = dividends.comparable_dividends(scope, history, day)
     convertible = replace(scope, sids=np.setdiff1d(sids, ints(unrated(scope)["sid"])))
     findings = [
-        *check_rates(scope, history, np.isin(np.arange(len(ids)), sids)),
+        *check_rates(scope, history, in_scope),
         *check_jumps(store, history, payments),
         *tables.check_basis(store),
         *dividends.check_dividends(payments, day),
@@ -90,7 +91,7 @@ def _check_rows(
         *tables.check_ids(store),
         *dividends.check_specials(convertible, day),
     ]
-    others = ids.filter(~np.isin(np.arange(len(ids)), sids)).implode()
+    others = ids.filter(~in_scope).implode()
     for finding in findings:
         if "security_id" not in finding.cases:
             yield finding

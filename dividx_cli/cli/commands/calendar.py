@@ -12,12 +12,11 @@ if TYPE_CHECKING:
     from dividx_cli.store.overrides import Overrides
 
 PANEL = "Definitions"
-_INDEX_HELP = f"{options.INDEX_HELP} Repeat it, or say all for the 2025 rule book's indices."
 _DATA_HELP = "A store whose overrides add closures and move dates. Default: $DIVIDX_DATA."
 
 
 def command(
-    index: Annotated[list[str], typer.Option("--index", metavar="ID", help=_INDEX_HELP)],
+    index: options.Indices,
     year: Annotated[int, typer.Option(min=1900, max=2100, help="The year of the final closes.")],
     data: Annotated[Path | None, typer.Option("--data", metavar="DIR", help=_DATA_HELP)] = None,
     overrides: options.Overrides = None,

@@ -1,5 +1,4 @@
 from pathlib import Path
-from typing import Annotated
 
 import typer
 
@@ -8,11 +7,10 @@ from dividx_cli.errors import DividxError, bad_input
 from dividx_cli.store.options import DETECT, ReadOptions
 
 PANEL = "Reviews"
-_INDEX_HELP = f"{options.INDEX_HELP} Repeat it, or say all for the 2025 rule book's indices."
 
 
 def command(
-    index: Annotated[list[str], typer.Option("--index", metavar="ID", help=_INDEX_HELP)],
+    index: options.Indices,
     asof: options.Asof,
     data: options.Data = None,
     snapshot: options.Snapshot = None,
