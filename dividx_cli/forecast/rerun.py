@@ -19,7 +19,7 @@ from dividx_cli.forecast.repricing import Repricer
 from dividx_cli.notes import Notes
 from dividx_cli.review import constituents
 from dividx_cli.review.current import as_holdings
-from dividx_cli.review.engine import request_for
+from dividx_cli.review.engine import request_for, starting_rows
 from dividx_cli.review.proforma import at_pricing
 from dividx_cli.review.result import Review
 from dividx_cli.selection.select import select
@@ -143,12 +143,7 @@ class Rerun:
         for rerun in self.upstream.values():
             ids.update(rerun.measures.frame.drop_nulls("price")["security_id"])
         request = replace(self._request, needs=replace(self._request.needs, ids=frozenset(ids)))
-        member = pl.col("security_id").is_in(request.holdings["security_id"].implode())
-        frame = source.snapshot(request).frame.with_columns(is_member=member)
-        if (events := self.rules.maintenance.extraordinary) and events.follow_parent:
-            of_parent = source.overrides().of(str(self.rules.universe.index))
-            frame = constituents.with_decided_deletions(frame, request, of_parent)
-        return constituents.with_decided_deletions(frame, request, self._overrides)
+        return starting_rows(request, source.snapshot(request), source.overrides())
 
     def _decided(self, decision: str) -> Flags:
         ids = [made["security_id"] for made in self._overrides.in_force(decision, self.review.asof)]

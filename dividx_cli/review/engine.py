@@ -79,15 +79,11 @@ def review_snapshot(
     rules, notes = request.rules, request.notes
     for review in upstream.values():
         notes.include(review.notes, f"{review.rules.id}: ")
-    frame = _marked(snapshot.frame, request.holdings)
+    frame = starting_rows(request, snapshot, overrides)
     if rules.universe.index and upstream:
         ranks = upstream[rules.universe.index].proforma.select("security_id", parent_rank="rank")
         frame = frame.join(ranks, "security_id", "left", maintain_order="left")
-    if (events := rules.maintenance.extraordinary) and events.follow_parent:
-        of_parent = overrides.of(str(rules.universe.index))
-        frame = constituents.with_decided_deletions(frame, request, of_parent)
     overrides = overrides.of(rules.id)
-    frame = constituents.with_decided_deletions(frame, request, overrides)
 
     sleeve = None
     if rules.sleeves:
@@ -116,6 +112,15 @@ def review_snapshot(
         weights,
         upstream,
     )
+
+
+def starting_rows(request: Request, snapshot: Snapshot, overrides: Overrides) -> pl.DataFrame:
+    """The snapshot's rows, with the members marked and the committee's deletions dated."""
+    rules, frame = request.rules, _marked(snapshot.frame, request.holdings)
+    if (events := rules.maintenance.extraordinary) and events.follow_parent:
+        of_parent = overrides.of(str(rules.universe.index))
+        frame = constituents.with_decided_deletions(frame, request, of_parent)
+    return constituents.with_decided_deletions(frame, request, overrides.of(rules.id))
 
 
 def _marked(frame: pl.DataFrame, holdings: pl.DataFrame) -> pl.DataFrame:
