@@ -94,6 +94,16 @@ class ConcentrationLimit:
         full = self.totals(weights)[0][0] >= self.level - EQUAL
         return np.where(weights > self.above + EQUAL, full, weights >= self.above - EQUAL)
 
+    def envelope(self, upper: Floats, large: Flags, small: Flags) -> tuple[Floats, Floats, Floats]:
+        """The rule made convex: w ≤ upper, and counted · w + slope · max(w − above, 0) ≤ level.
+
+        `large` weights count in full and `small` ones stay at or below the threshold. The others
+        count by the tightest convex bound on their share. Gives upper, counted and slope.
+        """
+        undecided = ~large & ~small & (upper > self.above + EQUAL)
+        slope = np.divide(upper, upper - self.above, out=np.zeros(len(upper)), where=undecided)
+        return np.where(small, np.minimum(upper, self.above), upper), large.astype(float), slope
+
     def describe(self) -> str:
         return f"{self.name} {percent(self.level)} above {percent(self.above)}"
 

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from dividx_cli.arrays import Flags, Floats
-from dividx_cli.weighting.limits import EQUAL, Bounds, ConcentrationLimit
+from dividx_cli.weighting.limits import Bounds, ConcentrationLimit
 from dividx_cli.weighting.problem import Problem
 
 _EXACT = 1e-12
@@ -33,11 +33,8 @@ class NewtonProblem:
         return self._general.solve() if weights is None else weights
 
     def solve_with(self, large: Flags, small: Flags) -> Floats | None:
-        upper, above = self._bounds.upper, self._above
-        undecided = ~large & ~small & (upper > above + EQUAL)
-        slope = np.divide(upper, upper - above, out=np.zeros(len(upper)), where=undecided)
-        upper = np.where(small, np.minimum(upper, above), upper)
-        weights = self._optimum(upper, large.astype(float), slope)
+        assert self._limit is not None
+        weights = self._optimum(*self._limit.envelope(self._bounds.upper, large, small))
         return self._general.solve_with(large, small) if weights is None else weights
 
     @cached_property

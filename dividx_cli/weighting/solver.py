@@ -8,7 +8,7 @@ import numpy as np
 
 from dividx_cli.arrays import Flags, Floats
 from dividx_cli.errors import SolverError
-from dividx_cli.weighting.limits import EQUAL, Bounds, ConcentrationLimit, Limit, concentration_in
+from dividx_cli.weighting.limits import Bounds, ConcentrationLimit, Limit, concentration_in
 
 # Clarabel now and then stalls just short of the finest. `polish` makes the answer exact anyway.
 _TOLERANCES = (1e-11, 1e-10, 1e-9)
@@ -53,15 +53,10 @@ class CappingProblem:
         return None if "infeasible" in status else np.asarray(self._weights.value, float)
 
     def solve_with(self, large: Flags, small: Flags) -> Floats | None:
-        """`large` weights count towards the concentration limit and `small` ones stay at or
-        below its threshold. The others count by the tightest convex bound on their share.
-        """
+        """Solve under the concentration limit's envelope for these large and small weights."""
         assert self._limit is not None
-        upper, above = self._bounds.upper, self._limit.above
-        undecided = ~large & ~small & (upper > above + EQUAL)
-        self._upper.value = np.where(small, np.minimum(upper, above), upper)
-        self._counted.value = large.astype(float)
-        self._slope.value = np.where(undecided, upper / np.where(undecided, upper - above, 1), 0)
+        envelope = self._limit.envelope(self._bounds.upper, large, small)
+        self._upper.value, self._counted.value, self._slope.value = envelope
         return self.solve()
 
 
