@@ -50,7 +50,7 @@ def read_history(
             f"Prices begin on {first}, so paths are drawn from only {len(days) - 1} past days."
         )
     gross = _on_days(_without_faults(scope, _gross_returns(scope, panel)), panel.days, days)
-    countries = scope.store.attributes(asof)["listing_country"].gather(scope.sids)
+    countries = scope.store.attributes(asof, scope.sids)["listing_country"]
     gross = _with_peers(gross, ints(countries.rank("dense")), rng)
     names = sorted(set(currencies) - {"USD"})
     rates = _rate_moves(scope, names, days)

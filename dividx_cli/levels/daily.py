@@ -58,7 +58,7 @@ class DailyObserver:
 def _constituents(run: Run, day: date) -> pl.DataFrame:
     # A copy, which the run cannot change.
     basket = run.basket.where(np.arange(len(run.basket.sids)))
-    rows = run.store.attributes(day)[basket.sids]
+    rows = run.store.attributes(day, basket.sids)
     return rows.select(
         pl.lit(run.rules.id).alias("index"),
         pl.lit(day).alias("date"),

@@ -11,7 +11,7 @@ from dividx_cli.errors import InputError, bad_input
 from dividx_cli.levels.changes import Removal
 from dividx_cli.levels.routines.lists import ranking_now
 from dividx_cli.levels.routines.reviews import Parent
-from dividx_cli.levels.routines.spot import passes_now
+from dividx_cli.levels.routines.spot import in_parent, passes_now
 from dividx_cli.levels.run import Run
 from dividx_cli.schedule.calendars import DAY
 from dividx_cli.snapshot.measures import columns_behind
@@ -66,7 +66,7 @@ class ParentLeavers:
         last_days = self._last_days[parent]
         while last_days and last_days[-1][0] <= run.day:
             day, sid = last_days.pop()
-            if sid in run.basket and not _back_in(run, parent, sid, day) and not _deleted(run, sid):
+            if sid in run.basket and not _back_in(run, sid, day) and not _deleted(run, sid):
                 run.agenda[run.day + DAY].append(Removal(sid, "left_parent", f"left {parent}"))
         held = set(run.basket.sids.tolist())
         return next((day for day, sid in reversed(last_days) if sid in held), date.max)
@@ -115,11 +115,8 @@ def _note_untraded(run: Run, action: Action) -> None:
         run.notes.warn(f"{child}, has no price that day. It counts as zero until it trades.")
 
 
-def _back_in(run: Run, parent: str, sid: int, left_on: date) -> bool:
-    if left_on == run.day:
-        return False
-    spells = run.store.spells("universes", run.day + DAY)
-    return bool(((spells["sid"] == sid) & (spells["universe"] == parent)).any())
+def _back_in(run: Run, sid: int, left_on: date) -> bool:
+    return left_on != run.day and in_parent(run, sid, run.day + DAY)
 
 
 def _deleted(run: Run, sid: int) -> bool:

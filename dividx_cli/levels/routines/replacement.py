@@ -12,7 +12,7 @@ from dividx_cli.levels.changes import Addition, Removal
 from dividx_cli.levels.routines.dividend_review import DividendBook
 from dividx_cli.levels.routines.lists import SelectionLists
 from dividx_cli.levels.routines.reviews import Reviews
-from dividx_cli.levels.routines.spot import measures_now
+from dividx_cli.levels.routines.spot import in_parent, measures_now
 from dividx_cli.levels.run import Run
 from dividx_cli.selection.record import Record
 from dividx_cli.weighting.weights import proportions
@@ -100,10 +100,9 @@ def _barred(run: Run, reviews: Reviews) -> list[int]:
 
 def _still_qualifies(run: Run, sid: int) -> bool:
     rules, sids = run.rules, np.array([sid])
-    if rules.maintenance.parent_leavers == "remove" and run.store.has("universes"):
-        spells = run.store.spells("universes", run.opening)
-        if not ((spells["sid"] == sid) & (spells["universe"] == rules.universe.parent)).any():
-            return False
+    needs_parent = rules.maintenance.parent_leavers == "remove" and run.store.has("universes")
+    if needs_parent and not in_parent(run, sid, run.opening):
+        return False
     if rules.maintenance.dividend_review is None:
         return True
     return bool(DividendBook(run.scope(sids), run.day).iad(sids, run.day)[0] > 0)

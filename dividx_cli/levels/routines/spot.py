@@ -1,6 +1,7 @@
-"""Measures of a few stocks at the run's latest close."""
+"""Measures of a few stocks at the run's latest close, and their place in the parent index."""
 
 from collections.abc import Iterable
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -33,6 +34,12 @@ def passes_now(run: Run, sid: int, screens: dict[str, Screen]) -> bool:
         for n, s in screens.items()
     )
     return not any(step.stops[0] for step in steps)
+
+
+def in_parent(run: Run, sid: int, day: date) -> bool:
+    """Whether `universes` has the stock in the index's parent on `day`."""
+    spells = run.store.spells("universes", day)
+    return bool(((spells["sid"] == sid) & (spells["universe"] == run.rules.universe.parent)).any())
 
 
 def _snapshot(run: Run, sids: Ints, formulas: Iterable[str]) -> Snapshot:

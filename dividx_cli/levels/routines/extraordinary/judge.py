@@ -97,7 +97,7 @@ def ruling(run: Run, sid: int, day: date) -> Verdict | None:
 
 def untested(run: Run, sid: int, day: date, reason: str) -> Verdict:
     """A company that needs no assessment must still be of the index's countries and kinds."""
-    row = run.store.attributes(day)[[sid]]
+    row = run.store.attributes(day, np.array([sid]))
     row = row.with_columns(deleted_on=pl.lit(None, pl.Date), is_member=False)
     inside = sid in run.basket or candidates(run.rules, row, day)[0]
     return ruling(run, sid, day) or Verdict(
@@ -119,7 +119,7 @@ def own_filters(run: Run, reviews: Reviews, sid: int, day: date) -> Step | None:
 def facts(run: Run, sid: int, day: date, values: Values) -> pl.DataFrame:
     """A stock's row of a snapshot. Market data is of the latest close, if it has traded."""
     store, needed = run.store, needs_of(run.rules, "reconstitution").columns
-    row = store.attributes(day)[[sid]].with_columns(deleted_on=pl.lit(None, pl.Date))
+    row = store.attributes(day, np.array([sid])).with_columns(deleted_on=pl.lit(None, pl.Date))
     row = row.with_columns(_assessed(run, needed, day)[[sid]].get_columns())
     if store.has("universes"):
         spells = store.spells("universes", day).filter(pl.col("sid") == sid)

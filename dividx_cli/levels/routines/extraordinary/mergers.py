@@ -54,7 +54,7 @@ def review_merger(
     if successor is None:
         buyer = f"{rows[0].other_id} is not in securities" if rows[0].other_id else "none is named"
         return flag(run, day, f"no company succeeds {names} in the index: {buyer}.")
-    listed_before = run.store.securities.on(run.day)["exists"][successor]
+    listed_before = run.store.securities.existing(run.day)[successor]
     is_new = last_close_day(run, successor) == NO_DAY and (len(rows) > 1 or not listed_before)
     parties = _parties(run, sorted({*targets, *[successor] * (not is_new)}))
     verdict = _verdict(run, rule, judge, parties, successor, day)

@@ -21,6 +21,7 @@ from dividx_cli.levels.routines.extraordinary.new_listings import review_ipo, re
 from dividx_cli.levels.routines.extraordinary.share_changes import ShareChanges, free_float
 from dividx_cli.levels.routines.replacement import Replacements
 from dividx_cli.levels.routines.reviews import Reviews
+from dividx_cli.levels.routines.spot import in_parent
 from dividx_cli.levels.run import Run
 from dividx_cli.review.result import Review
 from dividx_cli.schedule.calendars import DAY
@@ -91,10 +92,8 @@ class ExtraordinaryEvents:
     def _may_replace(self, run: Run, sid: int) -> bool:
         """It must still be in the parent index, trade, and not be entering in its own right."""
         events, parent = run.rules.maintenance.extraordinary, run.rules.universe.parent
-        if parent and run.store.has("universes"):
-            spells = run.store.spells("universes", run.opening)
-            if spells.filter(pl.col("sid") == sid, pl.col("universe") == parent).is_empty():
-                return False
+        if parent and run.store.has("universes") and not in_parent(run, sid, run.opening):
+            return False
         if (entry := self._entries.made.get(sid)) and entry.day >= run.opening:
             return False
         rule = events.illiquidity if events else None
