@@ -7,7 +7,8 @@ import pytest
 from dividx_cli.definition.loader import load_definition
 from dividx_cli.errors import InputError
 from dividx_cli.schedule.reviews import Timetable
-from tests.djsi.world import ANNOUNCED, CLEAN, MEMBERS, YEAR_END, selected, warned
+from tests.djsi.world import ANNOUNCED, CLEAN, MEMBERS, YEAR_END, selected
+from tests.support.levels import warned
 from tests.support.snapshots import review_of
 
 SOUND = {"country": "US", "currency": "USD", "universes": "djgi", "price": 100.0, "fmc_usd": 1e9}

@@ -8,7 +8,8 @@ import pytest
 from pytest import approx
 
 from dividx_cli.errors import InputError
-from tests.djsi.world import EVE, EX, LAST, SHARES, moved, series, warned
+from tests.djsi.world import EVE, EX, LAST, SHARES, moved, series
+from tests.support.levels import warned
 
 P, TAX, OTHERS, DIVISOR = 100, 0.3, 600e9, 7e9
 A, B, C, SUBSCRIPTION = 4, 1, 2, 40

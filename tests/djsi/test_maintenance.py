@@ -4,7 +4,8 @@ import pytest
 from pytest import approx
 
 from dividx_cli.errors import InputError
-from tests.djsi.world import EVE, EX, LAST, SCORED, SHARES, changes, moved, series, warned
+from tests.djsi.world import EVE, EX, LAST, SCORED, SHARES, changes, moved, series
+from tests.support.levels import warned
 
 NEXT, NOTICED = "2024-10-09", "2024-10-10"
 

@@ -3,7 +3,8 @@
 import pytest
 from pytest import approx
 
-from tests.djsi.world import EX, SHARES, changes, moved, series, warned
+from tests.djsi.world import EX, SHARES, changes, moved, series
+from tests.support.levels import warned
 
 LEAVES = [(EX, "B01", "merger_review"), (EX, "B05", "replacement")]
 

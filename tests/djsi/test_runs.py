@@ -6,8 +6,9 @@ from pytest import approx
 
 from dividx_cli import run_levels
 from dividx_cli.analysis.verify import verify
-from tests.djsi.world import EX, FIRST, MEMBERS, changes, moved, selected, series, warned
+from tests.djsi.world import EX, FIRST, MEMBERS, changes, moved, selected, series
 from tests.support.cli import dividx
+from tests.support.levels import warned
 from tests.support.stores import weekdays
 
 IDS = ("djsi-na", "djsi-us", "djsi-na-ex", "djsi-us-ex")

@@ -6,7 +6,8 @@ from pytest import approx
 
 from dividx_cli.errors import InputError
 from dividx_cli.resources import REFERENCE
-from tests.djsi.world import MEMBERS, SCORED, SHARES, YEAR_END, selected, warned
+from tests.djsi.world import MEMBERS, SCORED, SHARES, YEAR_END, selected
+from tests.support.levels import warned
 
 
 def value(review, security_id, column="sustainability_score"):

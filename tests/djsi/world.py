@@ -105,7 +105,3 @@ def moved(result, security_id, type, return_type="PR"):
 def series(result, return_type="PR", column="level"):
     rows = result.levels.filter(return_type=return_type).select("date", column).rows()
     return {str(on): value for on, value in rows}
-
-
-def warned(result, *words):
-    return any(all(word in warning for word in words) for warning in result.warnings)

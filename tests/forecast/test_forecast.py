@@ -8,8 +8,8 @@ import pytest
 from dividx_cli import InfeasibleCapsError
 from dividx_cli.api.forecast import run_forecast
 from dividx_cli.forecast.flips import PRECISION, flip_price
-from tests.review.worlds import REFERENCE, closes, five_stocks, rows
-from tests.support.stores import weekdays
+from tests.review.worlds import REFERENCE, closes, five_stocks
+from tests.support.stores import rows, weekdays
 
 # Five business days before the reference date.
 FIRST, ASOF = "2024-11-22", "2025-02-14"

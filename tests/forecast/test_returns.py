@@ -11,8 +11,8 @@ from dividx_cli.notes import Notes
 from dividx_cli.schedule.calendars import Calendar
 from dividx_cli.snapshot.scope import Scope
 from dividx_cli.store.store import Store
-from tests.review.worlds import closes, rows, security
-from tests.support.stores import day, weekdays, write_store
+from tests.review.worlds import closes
+from tests.support.stores import day, rows, security, weekdays, write_store
 
 FIRST, EVE, EX, ASOF = "2024-11-01", "2024-12-09", "2024-12-10", "2025-01-24"
 DAYS = weekdays(FIRST, ASOF)

@@ -6,6 +6,7 @@ import pytest
 from dividx_cli.definition.loader import load_definition
 from dividx_cli.schedule.reviews import Timetable
 from tests.support.cli import dividx, tree
+from tests.support.levels import events
 from tests.support.snapshots import numbers, review_of, span, stock
 from tests.support.stores import day
 
@@ -28,13 +29,6 @@ def chosen(index, differences):
 
 def payout(ratio, **more):
     return {**{f"eps_{k}": 2.0 / ratio for k in range(5)}, **more}
-
-
-def events(result):
-    return [
-        (str(d), i, kind)
-        for d, i, kind in result.events.select("date", "security_id", "type").rows()
-    ]
 
 
 def news(on, security_id, iad):

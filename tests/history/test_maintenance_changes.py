@@ -7,14 +7,8 @@ import pytest
 from dividx_cli import run_levels
 from dividx_cli.definition.loader import load_definition
 from dividx_cli.sample.generate import generate
+from tests.support.levels import events
 from tests.support.stores import day, flat_prices
-
-
-def events(result):
-    return [
-        (str(d), i, kind)
-        for d, i, kind in result.events.select("date", "security_id", "type").rows()
-    ]
 
 
 def suspension(on):

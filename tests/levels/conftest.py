@@ -1,6 +1,7 @@
 import pytest
 
-from tests.support.levels import MINI, action, decision, dividend, flat, rates, rows
+from tests.support.levels import MINI, action, decision, dividend, flat, rates
+from tests.support.stores import rows
 
 BUSY = """  daily_cap_check: {above: 55%, total: 55%, method: recap}
 currencies: [USD, EUR]

@@ -7,8 +7,8 @@ import polars as pl
 import pytest
 
 from tests.support.cli import dividx, tree
-from tests.support.levels import Market, backtest, close, near, published, rows
-from tests.support.stores import day, weekdays
+from tests.support.levels import Market, backtest, close, near, published
+from tests.support.stores import day, rows, weekdays
 
 FIRST, LAST = "2025-03-04", "2025-04-02"
 

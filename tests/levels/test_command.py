@@ -18,11 +18,11 @@ from tests.support.levels import (
     levels,
     near,
     rates,
-    security,
     series,
     warned,
     week,
 )
+from tests.support.stores import security
 
 BASKET = {MON: {"A": 1, "B": 2}}
 

@@ -6,7 +6,8 @@ The last business days are Friday 30 May, Monday 30 June and Thursday 31 July 20
 import pytest
 
 from dividx_cli import InputError
-from tests.support.levels import Market, dividend, near, rows, security, series, steps, warned
+from tests.support.levels import Market, dividend, near, series, steps, warned
+from tests.support.stores import rows, security
 
 FIRST, LAST = "2025-05-27", "2025-07-31"
 

@@ -12,12 +12,11 @@ from tests.support.levels import (
     flat,
     levels,
     near,
-    rows,
-    security,
     series,
     warned,
     weights,
 )
+from tests.support.stores import rows, security
 
 EVERYONE = ("selection=!replace {rank_by: iad_yield, count: all}",)
 RECAP = (

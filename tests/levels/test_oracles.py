@@ -6,8 +6,8 @@ import pytest
 
 from dividx_cli import run_levels
 from tests.support.cli import dividx
-from tests.support.levels import Market, assert_accounted_for, levels, security
-from tests.support.stores import weekdays
+from tests.support.levels import Market, assert_accounted_for, levels
+from tests.support.stores import security, weekdays
 
 
 def test_the_dow_jones_industrial_average(real_data, tmp_path):

@@ -6,17 +6,8 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from tests.support.levels import (
-    action,
-    assert_accounted_for,
-    dividend,
-    flat,
-    levels,
-    near,
-    rows,
-    security,
-)
-from tests.support.stores import day, weekdays
+from tests.support.levels import action, assert_accounted_for, dividend, flat, levels, near
+from tests.support.stores import day, rows, security, weekdays
 
 FIRST, LAST = "2025-02-10", "2025-05-09"
 DAYS = weekdays("2025-02-11", LAST)

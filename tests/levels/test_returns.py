@@ -19,12 +19,11 @@ from tests.support.levels import (
     levels,
     near,
     rates,
-    rows,
-    security,
     series,
     warned,
     week,
 )
+from tests.support.stores import rows, security
 
 TAX = rows("country rate", ("US", 0.3), ("GB", 0.0), ("DE", 0.25))
 POUNDS = rates("GBP", EVE, FRI, 0.8)

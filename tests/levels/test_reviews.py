@@ -11,12 +11,11 @@ from tests.support.levels import (
     flat,
     levels,
     near,
-    rows,
-    security,
     series,
     warned,
     weights,
 )
+from tests.support.stores import rows, security
 
 START, BETWEEN, CLOSE, EFFECTIVE = "2025-02-10", "2025-03-12", "2025-03-21", "2025-03-24"
 LATER, END = "2025-03-26", "2025-03-31"

@@ -1,8 +1,9 @@
 import pytest
 from pytest import approx
 
-from tests.review.worlds import PRICING, PROFORMA, REFERENCE, column, five_stocks, rows, security
-from tests.support.stores import day, write_store
+from tests.review.worlds import PRICING, PROFORMA, REFERENCE, column, five_stocks
+from tests.support.levels import action, warned
+from tests.support.stores import day, rows, security, write_store
 
 PLAIN = {"A": 0.5, "B": 0.3, "C": 0.2}
 
@@ -16,16 +17,8 @@ def members(ids, **span):
     return [{"index": "mini", "security_id": each, **span} for each in ids]
 
 
-def action(security_id, ex_date, kind, **terms):
-    return {"security_id": security_id, "ex_date": ex_date, "type": kind, **terms}
-
-
 def decision(kind, security_id=None, date="2025-01-01", **more):
     return {"date": date, "decision": kind, "security_id": security_id, **more}
-
-
-def warned(review, words):
-    return any(words in warning for warning in review.warnings)
 
 
 def test_ranks_use_the_reference_date_and_fmc_weights_the_pricing_date(world):

@@ -7,7 +7,7 @@ import polars as pl
 
 from dividx_cli import run_review
 from dividx_cli.api.reviews import Desk, ReviewInputs, definition_of
-from tests.support.stores import day, flat_prices, write_store
+from tests.support.stores import MiniStore, day, flat_prices, rows, security
 
 REFERENCE, PRICING, PROFORMA = "2025-02-21", "2025-03-05", "2025-03-07"
 
@@ -20,15 +20,6 @@ screens:
 """
 
 
-def rows(names, *values, **same):
-    """Rows from a header such as `date close` and tuples."""
-    return [same | dict(zip(names.split(), each, strict=False)) for each in values]
-
-
-def security(security_id="A", **more):
-    return {"security_id": security_id, "country": "US", "currency": "USD", "gics": "40"} | more
-
-
 def closes(security_id, *spells, volume=1e6):
     """Flat closes over spells of (first day, last day, close)."""
     return [
@@ -38,20 +29,9 @@ def closes(security_id, *spells, volume=1e6):
     ]
 
 
-class World:
+class World(MiniStore):
     def __init__(self, folder, **tables):
-        self.folder, self.data, self.index = folder, folder / "data", folder / "mini.yaml"
-        self.tables = {}
-        self.index.write_text(MINI)
-        self.put(**tables)
-
-    def put(self, **tables):
-        self.tables |= tables
-        write_store(self.data, **tables)
-        return self
-
-    def add(self, **tables):
-        return self.put(**{name: self.tables.get(name, []) + new for name, new in tables.items()})
+        super().__init__(folder, MINI, tables)
 
     def reprice(self, security_id, first, factor):
         """Multiply the closes from a day on. A factor of None removes them."""

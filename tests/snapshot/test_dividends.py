@@ -1,7 +1,8 @@
 import pytest
 from pytest import approx
 
-from tests.review.worlds import one_stock, rows, security
+from tests.review.worlds import one_stock
+from tests.support.stores import rows, security
 
 
 def paid(*payments, security_id="A"):

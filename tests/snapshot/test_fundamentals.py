@@ -5,7 +5,8 @@ from pytest import approx
 
 from dividx_cli.snapshot.measures import Measures
 from dividx_cli.snapshot.peers import with_country_coverage
-from tests.review.worlds import one_stock, rows, security
+from tests.review.worlds import one_stock
+from tests.support.stores import rows, security
 
 
 def reports(months, *values, names="period_end eps available_on"):

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.review.worlds import PROFORMA, REFERENCE, closes, one_stock, rows, security
-from tests.support.stores import day, weekdays
+from tests.review.worlds import PROFORMA, REFERENCE, closes, one_stock
+from tests.support.stores import day, rows, security, weekdays
 
 
 def action(ex_date, kind, **terms):

@@ -2,8 +2,9 @@
 
 import pytest
 
-from tests.review.worlds import PROFORMA, five_stocks, security
+from tests.review.worlds import PROFORMA, five_stocks
 from tests.support.cli import dividx
+from tests.support.stores import security
 
 PRICE = {"security_id": "A", "date": "2025-02-20", "close": 100}
 DIVIDEND = {"security_id": "A", "ex_date": "2024-06-03", "amount": 1}

@@ -5,7 +5,7 @@ import pytest
 
 from dividx_cli import run_levels
 from tests.support.cli import dividx
-from tests.support.stores import day, weekdays, write_store
+from tests.support.stores import MiniStore, day, rows, security, weekdays
 
 MON, TUE, WED, THU, FRI = (f"2025-06-0{n}" for n in range(2, 7))
 EVE = "2025-05-30"
@@ -34,15 +34,6 @@ def near(expected, rel=1e-11):
     return pytest.approx(expected, rel=rel)
 
 
-def rows(names, *values, **same):
-    """Rows from a header such as `date close` and tuples."""
-    return [same | dict(zip(names.split(), each, strict=False)) for each in values]
-
-
-def security(security_id, **more):
-    return {"security_id": security_id, "country": "US", "currency": "USD", "gics": "40"} | more
-
-
 def action(security_id, ex_date, type, **terms):
     return {"security_id": security_id, "ex_date": ex_date, "type": type} | terms
 
@@ -69,22 +60,9 @@ def rates(currency, first, last, start, changes=None, **more):
     return rows("date per_usd", *found, currency=currency, **more)
 
 
-class Market:
-    """A store and a definition in a folder. Tables are kept as rows, for tests to edit."""
-
+class Market(MiniStore):
     def __init__(self, folder, **tables):
-        self.folder, self.data, self.index = folder, folder / "data", folder / "mini.yaml"
-        self.tables = {}
-        self.put(**tables)
-        self.index.write_text(MINI)
-
-    def put(self, **tables):
-        self.tables |= tables
-        write_store(self.data, **tables)
-        return self
-
-    def add(self, **tables):
-        return self.put(**{name: self.tables.get(name, []) + new for name, new in tables.items()})
+        super().__init__(folder, MINI, tables)
 
     def move(self, security_id, first, factor, last="2099-12-31"):
         """Multiply some closes. A factor of None removes them."""

@@ -44,3 +44,30 @@ def _frame(name, rows):
             values = [day(value) if isinstance(value, str) else value for value in values]
         columns[column] = pl.Series(values, dtype=schema.get(column), strict=False)
     return pl.DataFrame(columns)
+
+
+def rows(names, *values, **same):
+    """Rows from a header such as `date close` and tuples."""
+    return [same | dict(zip(names.split(), each, strict=False)) for each in values]
+
+
+def security(security_id="A", **more):
+    return {"security_id": security_id, "country": "US", "currency": "USD", "gics": "40"} | more
+
+
+class MiniStore:
+    """A store and a definition in a folder. Tables are kept as rows, for tests to edit."""
+
+    def __init__(self, folder, rules, tables):
+        self.folder, self.data, self.index = folder, folder / "data", folder / "mini.yaml"
+        self.tables = {}
+        self.put(**tables)
+        self.index.write_text(rules)
+
+    def put(self, **tables):
+        self.tables |= tables
+        write_store(self.data, **tables)
+        return self
+
+    def add(self, **tables):
+        return self.put(**{name: self.tables.get(name, []) + new for name, new in tables.items()})
