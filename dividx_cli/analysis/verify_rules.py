@@ -12,7 +12,6 @@ from pydantic import BaseModel
 from dividx_cli.arrays import floats, sums_by
 from dividx_cli.definition.model import Rules
 from dividx_cli.definition.selection import Selection
-from dividx_cli.definition.weighting import Caps
 from dividx_cli.errors import some
 from dividx_cli.output.tables import WEIGHT_DECIMALS
 from dividx_cli.review.proforma import NOTIONAL_USD
@@ -97,7 +96,7 @@ def _count_limits(stated: Stated, table: pl.DataFrame) -> Iterator[str]:
 
 def _caps(stated: Stated, table: pl.DataFrame) -> Iterator[str]:
     rules = stated.definition
-    caps = rules.weighting.caps if rules.weighting else Caps()
+    caps = rules.caps
     needed = [*caps.all_groups, *filter(None, [caps.per])]
     needed += ["fmc_usd"] if caps.stock.times_fmc_weight else []
     if lacking := [n for n in needed if n not in table.columns or table[n].has_nulls()]:

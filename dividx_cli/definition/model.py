@@ -10,7 +10,7 @@ from dividx_cli.definition.fields import Currency, Formula, Model, Name, Share
 from dividx_cli.definition.maintenance import Calculation, Maintenance
 from dividx_cli.definition.selection import Cut, OneLinePerCompany, Screen, Selection, Universe
 from dividx_cli.definition.timing import Schedule
-from dividx_cli.definition.weighting import Sleeve, Weighting
+from dividx_cli.definition.weighting import Caps, Sleeve, Weighting
 
 # Steps become columns of selection.csv, beside these.
 _RESERVED = ("security_id", "selected", "rank", "reason", "name", "ticker", "member", "score")
@@ -119,6 +119,10 @@ class Rules(Model):
     @property
     def members_id(self) -> str:
         return self.members_of or self.id
+
+    @property
+    def caps(self) -> Caps:
+        return self.weighting.caps if self.weighting else Caps()
 
     @property
     def built_on(self) -> list[str]:

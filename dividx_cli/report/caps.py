@@ -47,7 +47,7 @@ class Breakdown:
 
 
 def cap_uses(folder: Folder, proforma: pl.DataFrame) -> list[CapUse]:
-    caps, stated = _caps(folder), folder.manifest["caps"]
+    caps, stated = folder.rules.caps, folder.manifest["caps"]
     weights = floats(proforma["weight"])
     limits, unit = build_limits(caps, proforma, weights, stated["applied"])
     held = proforma["capped_by"].str.split("|")
@@ -66,7 +66,7 @@ def cap_uses(folder: Folder, proforma: pl.DataFrame) -> list[CapUse]:
 
 def breakdowns(folder: Folder, proforma: pl.DataFrame) -> list[Breakdown]:
     """By sector, country and sleeve, and by whatever else a cap groups by."""
-    groups, stated = _caps(folder).all_groups, folder.manifest["caps"]
+    groups, stated = folder.rules.caps.all_groups, folder.manifest["caps"]
     found = []
     for name in dict.fromkeys(("sector", "country", "sleeve", *groups)):
         if name not in proforma.columns or not proforma[name].count():
@@ -84,10 +84,6 @@ def breakdowns(folder: Folder, proforma: pl.DataFrame) -> list[Breakdown]:
         if weights:
             found.append(Breakdown(name, weights, cap, name in groups and not applied))
     return found
-
-
-def _caps(folder: Folder) -> Caps:
-    return folder.rules.weighting.caps if folder.rules.weighting else Caps()
 
 
 def _group(name: str, label: object, rows: pl.DataFrame, cap: float | None) -> GroupWeight:
