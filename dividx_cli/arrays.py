@@ -40,17 +40,35 @@ def floats(column: pl.Series) -> Floats:
 
 
 def flags(column: pl.Series) -> Flags:
+    """False for empty cells."""
+    if not column.count():
+        return np.zeros(len(column), bool)
     return (column.fill_null(False) if column.has_nulls() else column).to_numpy()
 
 
+def present(column: pl.Series) -> Flags:
+    """Which cells are not empty."""
+    if (count := column.count()) in (0, len(column)):
+        return np.full(len(column), count > 0)
+    return column.is_not_null().to_numpy()
+
+
 def dates(days: Ints) -> pl.Series:
-    numbers = np.where(days == NO_DAY, np.nan, days)
-    return pl.Series(numbers, nan_to_null=True).cast(pl.Int32).cast(pl.Date)
+    return _with_nulls(days, days == NO_DAY).cast(pl.Int32).cast(pl.Date)
+
+
+def ranks(numbers: Ints) -> pl.Series:
+    """With null for 0, which is no rank."""
+    return _with_nulls(numbers, numbers == 0).cast(pl.Int64)
 
 
 def row_numbers(rows: Ints) -> pl.Series:
     """Positions for indexing a column or a frame, with null where the row is -1."""
-    return pl.Series(np.where(rows < 0, np.nan, rows), nan_to_null=True).cast(pl.UInt32)
+    return _with_nulls(rows, rows < 0).cast(pl.UInt32)
+
+
+def _with_nulls(numbers: Ints, empty: Flags) -> pl.Series:
+    return pl.Series(np.where(empty, np.nan, numbers) if empty.any() else numbers, nan_to_null=True)
 
 
 def by_day(function: Callable[[Ints], NDArray[_Value]], days: Ints) -> NDArray[_Value]:

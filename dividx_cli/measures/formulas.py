@@ -10,6 +10,7 @@ from dividx_cli.arrays import Flags, Floats, flags, floats
 from dividx_cli.definition.formula import compile_formula, formula_inputs
 from dividx_cli.errors import bad_input
 from dividx_cli.files.currencies import MINOR_UNITS
+from dividx_cli.frames import rows_at
 from dividx_cli.measures.columns import YEARS
 
 
@@ -86,7 +87,7 @@ class Measures:
 
     def where(self, rows: Flags) -> "Measures":
         chosen = np.flatnonzero(rows)
-        other = Measures(self._frame if rows.all() else self._frame[chosen], self.named)
+        other = Measures(rows_at(self._frame, chosen), self.named)
         other._replaced = {name: values[chosen] for name, values in self._replaced.items()}
         return other
 

@@ -7,6 +7,7 @@ from functools import cache
 from importlib.metadata import version
 
 from dividx_cli.definition.model import Rules
+from dividx_cli.frames import only
 from dividx_cli.review.result import Review
 from dividx_cli.version import __version__
 from dividx_cli.weighting.limits import EQUAL
@@ -55,7 +56,7 @@ def review_summary(review: Review) -> dict[str, object]:
 def _withdrawn(review: Review) -> list[dict[str, object]]:
     """What `verify` needs to put the announced pro-forma together again."""
     columns = dict.fromkeys(["security_id", "deleted_on", "weight", *review.weights.labels.columns])
-    return review.withdrawn.select(list(columns)).to_dicts()
+    return only(review.withdrawn, *columns).to_dicts()
 
 
 def manifest(

@@ -1,13 +1,15 @@
 """What a reader of a pro-forma should be told about the data behind it."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
 
+from dividx_cli.arrays import flags
 from dividx_cli.definition.weighting import Caps
 from dividx_cli.errors import some
+from dividx_cli.frames import having, only, rows_where
 from dividx_cli.review.result import Review
 from dividx_cli.selection.reasons import first_stops
 from dividx_cli.selection.record import Outcome
@@ -34,11 +36,9 @@ def _about_selection(review: Review) -> Iterator[str]:
     rules, record, frame = review.rules, review.record, review.record.measures.frame
     if rules.universe.parent and "universes" not in frame.columns:
         yield "The data lists no universes, so every security counts as in every parent index."
-    members, known = (
-        pl.Series(review.members, dtype=pl.String),
-        review.snapshot.frame["security_id"],
-    )
-    if unknown := members.filter(~members.is_in(known.implode())).to_list():
+    everyone = review.admission.measures
+    known = set(everyone.column("security_id").filter(everyone.column("is_member")))
+    if unknown := [member for member in review.members if member not in known]:
         yield f"Current members that are not in the data are dropped: {some(unknown)}."
     if "listed_years" in review.needs.columns and not frame["listed_years"].count():
         yield "No listing dates are given, so coverage counts all five years."
@@ -61,19 +61,19 @@ def _about_selection(review: Review) -> Iterator[str]:
 
 def _about_constituents(review: Review) -> Iterator[str]:
     rules, read = review.rules, review.needs.columns
-    frame = review.record.measures.frame.filter(review.record.selected)
+    frame = review.record.constituents.frame
     if "price_date" in frame.columns:
-        day = review.occasion.days.reference
-        stale = frame.filter(pl.col("price_date") < day - timedelta(rules.readings.stale_days))
-        if rows := stale.select("security_id", "price_date").rows():
+        oldest = review.occasion.days.reference - timedelta(rules.readings.stale_days)
+        priced = only(frame, "security_id", "price_date")
+        if rows := rows_where(priced, flags(frame["price_date"] < oldest)).rows():
             yield f"Stale prices are carried forward: {some(f'{i} from {d}' for i, d in rows)}."
     if "pricing_price_age" in frame.columns:
-        age = pl.col("pricing_price_age").cast(pl.Float64, strict=False)
-        if ids := frame.filter(age > rules.readings.stale_days)["security_id"].to_list():
+        age = frame["pricing_price_age"].cast(pl.Float64, strict=False)
+        if ids := frame["security_id"].filter(age > rules.readings.stale_days).to_list():
             yield f"Index shares are set at prices that are stale on the pricing date: {some(ids)}."
     # An index built on others has already passed their flags on.
     if "suspended_on" in frame.columns and "iad" in read and not rules.built_on:
-        for security_id, day in frame.select("security_id", "suspended_on").drop_nulls().rows():
+        for security_id, day in _days(frame, "suspended_on"):
             yield (
                 f"{security_id} suspended its dividend on {day}, after the reference date. It "
                 "stays selected unless an override excludes it."
@@ -85,11 +85,15 @@ def _about_constituents(review: Review) -> Iterator[str]:
 
 
 def _about_withdrawals(announced: pl.DataFrame) -> Iterator[str]:
-    if rows := announced.select("security_id", "deleted_on").drop_nulls().rows():
+    if rows := _days(announced, "deleted_on"):
         yield (
             f"Deleted after the announcement: {some(f'{i} on {day}' for i, day in rows)}. The "
             "other stocks keep their index shares, so their weights may now exceed the caps."
         )
+
+
+def _days(frame: pl.DataFrame, column: str) -> list[tuple[str, date]]:
+    return having(only(frame, "security_id", column), column).rows()
 
 
 def _about_weights(caps: Caps, weights: Weights) -> Iterator[str]:

@@ -65,7 +65,7 @@ def review_from(start: Start, source: Source) -> Review:
             )
         else:
             admission, record = constituents.retain(occasion, frame, holdings)
-        weights = weigh(occasion, record.measures.where(record.selected), holdings)
+        weights = weigh(occasion, record.constituents, holdings)
         sleeve = None
 
     announced = proforma.build(occasion, record, weights, sleeve)

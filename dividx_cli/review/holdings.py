@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from dividx_cli.frames import only, without
+
 HOLDINGS_SCHEMA = {
     "security_id": pl.String,
     "index_shares": pl.Float64,
@@ -14,12 +16,11 @@ NO_MEMBERS = pl.DataFrame(schema=HOLDINGS_SCHEMA)
 
 def as_holdings(frame: pl.DataFrame) -> pl.DataFrame:
     """Any table with security_id, such as a pro-forma, in the shape that a review takes."""
-    return frame.select(
-        pl.col(name) if name in frame.columns else pl.lit(None, dtype).alias(name)
-        for name, dtype in HOLDINGS_SCHEMA.items()
-    ).sort("security_id")
+    lacking = without(NO_MEMBERS, *frame.columns).clear(frame.height)
+    holdings = only(frame.hstack(lacking), *HOLDINGS_SCHEMA)
+    return holdings if holdings["security_id"].is_sorted() else holdings.sort("security_id")
 
 
 def with_members(frame: pl.DataFrame, holdings: pl.DataFrame) -> pl.DataFrame:
-    held = holdings["security_id"].implode()
+    held = holdings["security_id"].to_list()
     return frame.with_columns(is_member=pl.col("security_id").is_in(held))

@@ -42,4 +42,5 @@ def pricing_price_usd(frame: pl.DataFrame) -> Floats:
 
 
 def column_or(frame: pl.DataFrame, name: str, otherwise: pl.Series) -> pl.Series:
-    return frame[name].fill_null(otherwise) if name in frame.columns else otherwise
+    column = frame.get_column(name, default=otherwise)
+    return column.fill_null(otherwise) if column.has_nulls() else column

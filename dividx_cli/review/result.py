@@ -12,6 +12,7 @@ import polars as pl
 from dividx_cli.arrays import flags
 from dividx_cli.checks.findings import Finding
 from dividx_cli.definition.model import Rules
+from dividx_cli.frames import having
 from dividx_cli.measures.needs import Needs
 from dividx_cli.notes import Notes
 from dividx_cli.review.occasion import Occasion
@@ -63,7 +64,7 @@ class Review:
 
     @property
     def withdrawn(self) -> pl.DataFrame:
-        return self.announced.drop_nulls("deleted_on")
+        return having(self.announced, "deleted_on")
 
     @property
     def funnel(self) -> list[tuple[str, int]]:

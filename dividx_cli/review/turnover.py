@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import flags, floats
+from dividx_cli.arrays import flags, floats, present
 from dividx_cli.definition.timing import ReviewKind
+from dividx_cli.frames import only, rows_where
 from dividx_cli.review.pricing import current_values
 
 
@@ -27,14 +28,15 @@ def turnover_of(
     """Half the sum of absolute weight changes. None if there were no members."""
     if holdings.is_empty():
         return None
-    members = frame[np.flatnonzero(flags(frame["is_member"] & frame["deleted_on"].is_null()))]
+    members = rows_where(frame, flags(frame["is_member"]) & ~present(frame["deleted_on"]))
     values = current_values(holdings, members)
     unsized = _unsized(holdings, members)
     if values is None or unsized or np.isnan(values).all():
         added = floats(proforma["weight"].filter(proforma["change"] == "add")).sum()
         return Turnover(round(float(added), 10), kind != "capping", tuple(unsized))
-    old = dict(zip(members["security_id"], np.nan_to_num(values) / np.nansum(values), strict=True))
-    new = proforma.select("security_id", "weight").iter_rows()
+    weights = (np.nan_to_num(values) / np.nansum(values)).tolist()
+    old = dict(zip(members["security_id"], weights, strict=True))
+    new = only(proforma, "security_id", "weight").rows()
     bought = sum(max(weight - old.get(security_id, 0.0), 0.0) for security_id, weight in new)
     return Turnover(round(float(bought), 10), lower_bound=False)
 

@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, flags
+from dividx_cli.arrays import Flags, present
+from dividx_cli.frames import rows_where, without
 from dividx_cli.selection.record import Record
 from dividx_cli.weighting.weights import Weights
 
 
 def with_deletions(frame: pl.DataFrame, deleted: pl.DataFrame) -> pl.DataFrame:
     """Bring `deleted_on` forward to the days that another table gives for some securities."""
-    deleted = deleted.select("security_id", also_deleted_on="deleted_on").drop_nulls()
-    if deleted.is_empty():
+    if not deleted["deleted_on"].count():
         return frame
+    deleted = deleted.select("security_id", also_deleted_on="deleted_on").drop_nulls()
     frame = frame.join(deleted, "security_id", "left", maintain_order="left")
     first = pl.min_horizontal("deleted_on", "also_deleted_on")
     return frame.with_columns(deleted_on=first).drop("also_deleted_on")
@@ -22,6 +23,8 @@ def with_deletions(frame: pl.DataFrame, deleted: pl.DataFrame) -> pl.DataFrame:
 
 def unselected(record: Record, gone: Flags) -> Record:
     """Once index shares are priced, nothing takes the place of a stock that is deleted."""
+    if not (gone & record.selected).any():
+        return record
     deleted_on = record.measures.frame["deleted_on"]
     verdict = {
         row: f"selected, then deleted on {deleted_on[row]} and not replaced"
@@ -34,13 +37,12 @@ def withdraw(
     record: Record, weights: Weights, announced: pl.DataFrame
 ) -> tuple[Record, Weights, pl.DataFrame]:
     """The review without the rows of `announced` that have a `deleted_on`."""
-    stays = flags(announced["deleted_on"].is_null())
-    table = announced.filter(stays).drop("deleted_on")
+    stays = ~present(announced["deleted_on"])
+    table = without(rows_where(announced, stays), "deleted_on")
     if stays.all():
         return record, weights, table
     weights = weights.among(stays)
     table = table.with_columns(
         uncapped_weight=np.round(weights.uncapped, 14), weight=np.round(weights.capped, 14)
     )
-    gone = flags(record.measures.frame["deleted_on"].is_not_null())
-    return unselected(record, gone), weights, table
+    return unselected(record, present(record.measures.frame["deleted_on"])), weights, table

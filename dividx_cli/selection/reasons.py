@@ -7,6 +7,7 @@ from itertools import takewhile
 import numpy as np
 import polars as pl
 
+from dividx_cli.arrays import ranks
 from dividx_cli.definition.model import Rules
 from dividx_cli.definition.units import percent, short_number
 from dividx_cli.measures.formulas import Measures, columns_behind
@@ -74,7 +75,7 @@ def reasons(rules: Rules, record: Record) -> list[str]:
             rows, failures(step, rows, record.measures) if rows else (), strict=True
         ):
             texts[row] = text
-    ranks = record.rank.tolist()
+    rank = record.rank.tolist()
     unreached = {
         group: f"not reached by any pass before the count of {target} was met"
         for group, target in record.targets.items()
@@ -86,7 +87,7 @@ def reasons(rules: Rules, record: Record) -> list[str]:
             or (member[row] and _outside_buffer(rules, record, row))
             or unreached[groups[row]]
         )
-        texts[row] = f"rank {ranks[row]}: {verdict}" if ranks[row] else verdict
+        texts[row] = f"rank {rank[row]}: {verdict}" if rank[row] else verdict
     for row, handicap in _ranked_last(record).items():
         texts[row] += f"; {handicap}"
     return texts
@@ -98,7 +99,7 @@ def selection_table(rules: Rules, record: Record) -> pl.DataFrame:
     columns = {
         "security_id": frame["security_id"],
         "selected": pl.Series(record.selected),
-        "rank": pl.Series(record.rank).replace(0, None),
+        "rank": ranks(record.rank),
         "reason": pl.Series(reasons(rules, record), dtype=pl.String),
         "ticker": frame["ticker"],
         "name": frame["name"],
@@ -112,7 +113,7 @@ def selection_table(rules: Rules, record: Record) -> pl.DataFrame:
             columns[step.name] = pl.Series(step.value, nan_to_null=numeric)
     for name, factor in record.factors.items():
         columns[name] = pl.Series(factor.value, nan_to_null=True)
-        columns[f"{name}_rank"] = pl.Series(factor.rank).replace(0, None)
+        columns[f"{name}_rank"] = ranks(factor.rank)
     if "iad_source" in frame.columns:
         columns["iad_source"] = frame["iad_source"]
     return pl.DataFrame(columns)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -96,6 +97,10 @@ class Record:
     @property
     def ids(self) -> pl.Series:
         return self.measures.frame["security_id"]
+
+    @cached_property
+    def constituents(self) -> Measures:
+        return self.measures.where(self.selected)
 
 
 @dataclass(frozen=True)

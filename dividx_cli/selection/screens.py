@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, Floats, filled, flags
+from dividx_cli.arrays import Flags, Floats, filled, flags, present
 from dividx_cli.definition.selection import Comparison, Screen
 from dividx_cli.definition.units import parse_quantity
 from dividx_cli.errors import bad_input
@@ -54,7 +54,7 @@ def apply_screen(
     if screen.comparison is None:
         measure = str(screen.measure)
         label, passed, failure = _membership(screen, measures)
-        outcome = outcomes(passed, flags(label.is_null()), exempt)
+        outcome = outcomes(passed, ~present(label), exempt)
         return Step(name, stage, measure, label, outcome, failure=failure, reads=reads)
 
     if screen.count_of:

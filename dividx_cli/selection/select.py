@@ -12,7 +12,7 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, Ints
+from dividx_cli.arrays import Flags, Ints, present
 from dividx_cli.definition.model import Rules
 from dividx_cli.measures.formulas import Measures
 from dividx_cli.selection import cuts, ranking
@@ -64,7 +64,7 @@ def select(
             rows = add(cuts.top_cut(name, cut, scores.merit, selection.ties, measures, rows, kept))
     scores = scores or ranking.score(selection, measures, rows)
     for formula in filter(None, (selection.rank_by, selection.within, *selection.max_per)):
-        missing = measures.values(formula).is_null().to_numpy()
+        missing = ~present(measures.values(formula))
         if (missing & rows).any():
             outcome = outcomes(~missing, missing, kept, rows)
             value = measures.values(formula)

@@ -8,10 +8,11 @@ from itertools import takewhile
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, flags, pick, row_numbers
+from dividx_cli.arrays import Flags, flags, pick, present, row_numbers
 from dividx_cli.definition.model import Rules
 from dividx_cli.definition.selection import Screen
 from dividx_cli.definition.units import parse_quantity
+from dividx_cli.frames import only
 from dividx_cli.measures.columns import belongs_to, in_currency
 from dividx_cli.measures.formulas import Measures, columns_behind
 from dividx_cli.measures.needs import local_measures, screen_formulas
@@ -39,7 +40,7 @@ def admit(
         read = columns_behind(["security_id", *screen_formulas(screen)], rules.measures)
         local = (in_currency(n, currency) for currency, n in local_measures(screen, rules.measures))
         read.update(filter(measures.has, local))
-        rows = Measures(frame.select(sorted(read)), rules.measures).where(inside)
+        rows = Measures(only(frame, *sorted(read)), rules.measures).where(inside)
         steps.append(
             _spread(apply_screen(name, "universe", screen, rows, member[inside], per_usd), inside)
         )
@@ -61,12 +62,12 @@ def candidates(rules: Rules, attributes: pl.DataFrame, pricing: date) -> Flags:
 
 def trading_step(frame: pl.DataFrame, day: date) -> Step:
     deleted = frame["deleted_on"]
-    outcome = outcomes(flags(deleted.fill_null(date.max) > day))
+    outcome = outcomes(~flags(deleted <= day))
     return Step("trading", "universe", "deleted_on", deleted, outcome, failure="deleted on {value}")
 
 
 def parent_step(frame: pl.DataFrame, parent: str, by_review: bool = False) -> Step:
-    inside = flags(frame["parent_rank"].is_not_null()) if by_review else belongs_to(frame, parent)
+    inside = present(frame["parent_rank"]) if by_review else belongs_to(frame, parent)
     value, outcome = pl.Series(inside), outcomes(inside)
     return Step("parent", "universe", f"in {parent}", value, outcome, failure="not {measure}")
 

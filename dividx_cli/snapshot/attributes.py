@@ -21,10 +21,10 @@ def attributes_of(store: Store, rules: Rules, days: DataDays, needs: Needs) -> p
         present = store.securities.existing(days.reference)
         present[sids] = True
         sids = np.flatnonzero(present)
-    frame = store.attributes(days.reference, sids).drop("exists")
-    added: list[pl.Expr | pl.Series] = [
-        _listed_years(days.history_end).alias("listed_years"),
-        store.actions.deleted_on(sids, days.asof).alias("deleted_on"),
+    frame = store.attributes(days.reference, sids)
+    added = [
+        _listed_years(frame["listed_on"], days.history_end).alias("listed_years"),
+        store.actions.deleted_on(sids, days.asof),
     ]
     if store.has("universes"):
         wanted = {rules.universe.parent, rules.readings.country_coverage.among}
@@ -37,12 +37,16 @@ def attributes_of(store: Store, rules: Rules, days: DataDays, needs: Needs) -> p
     return frame.with_columns(added)
 
 
-def _listed_years(end: date) -> pl.Expr:
-    since = pl.col("listed_on").dt
+def _listed_years(listed_on: pl.Series, end: date) -> pl.Series:
+    if not listed_on.count():
+        return listed_on.cast(pl.Int64)
+    since = pl.lit(listed_on).dt
     anniversary_to_come = (
         since.month().cast(pl.Int32) * 100 + since.day() > end.month * 100 + end.day
     )
-    return (end.year - since.year() - anniversary_to_come).clip(0).cast(pl.Int64)
+    return pl.select(
+        (end.year - since.year() - anniversary_to_come).clip(0).cast(pl.Int64)
+    ).to_series()
 
 
 def _joined(spells: Spells, labels: list[str], day: date, sids: Ints) -> pl.Series:

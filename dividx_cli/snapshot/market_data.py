@@ -3,7 +3,6 @@
 from datetime import date
 
 import numpy as np
-import polars as pl
 
 from dividx_cli.arrays import NO_DAY, Floats, Ints, dates, day_number, to_date
 from dividx_cli.errors import Problems, bad_input
@@ -20,12 +19,10 @@ LIQUIDITY = {"advt_3m_usd": 3, "mdvt_3m_usd": 3, "adv_3m_shares": 3, "mdvt_6m_us
 LONGEST_GAP_DAYS = 14
 
 
-def threshold_rates(
-    scope: Scope, reference: date, stated_in: frozenset[str], quoted_in: pl.Series
-) -> dict[str, float]:
+def threshold_rates(scope: Scope, reference: date, stated_in: frozenset[str]) -> dict[str, float]:
     """The rates of the thresholds' currencies. Also checks that the securities' own are there."""
     day = np.array([day_number(reference)])
-    units = sorted({*stated_in, *quoted_in.unique()})
+    units = sorted({*stated_in, *scope.store.securities.units_among(scope.sids, reference)})
     stale = scope.readings.stale_days
     rates = scope.rates.per_usd(units, np.arange(len(units)), day, scope.notes, stale)[0]
     return {currency: float(rates[units.index(currency)]) for currency in stated_in}

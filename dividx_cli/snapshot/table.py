@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from dividx_cli.arrays import Ints
 from dividx_cli.files.schema import Column, Table
 from dividx_cli.store.tables import ACTIVITIES, ANY_SECTOR, ATTRIBUTES
 
@@ -17,6 +18,8 @@ class Snapshot:
     """The rate of each currency in which a threshold is stated."""
     given: frozenset[str] = frozenset()
     """The columns that stand as the user gave them."""
+    sids: Ints | None = None
+    """Each row's number in the store, if it is from one."""
 
 
 def _numbers(*names: str) -> list[Column]:

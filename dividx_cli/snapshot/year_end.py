@@ -24,7 +24,7 @@ def day_before(days: DataDays) -> date:
 
 def listed(store: Store, parent: str | None, day: date) -> pl.DataFrame:
     """The attributes of the securities that traded on `day`, and were in the parent index."""
-    rows = store.attributes(day).filter("exists")
+    rows = store.attributes(day, np.flatnonzero(store.securities.existing(day)))
     rows = rows.filter(~store.actions.deleted(ints(rows["sid"]), day))
     if parent and store.has("universes"):
         rows = rows.filter(store.membership("universes").holds(parent, day)[ints(rows["sid"])])

@@ -6,8 +6,9 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, Floats, Ints, day_number, flags, floats, ints
+from dividx_cli.arrays import NO_DAY, Flags, Floats, Ints, dates, day_number, floats, ints
 from dividx_cli.errors import bad_input
+from dividx_cli.frames import rows_at
 from dividx_cli.store.ordering import RowFinder
 from dividx_cli.store.tables import ACTION_TYPES, DELETIONS
 
@@ -94,14 +95,14 @@ class Actions:
         self._shares_since_start = np.append(floats(running), 1.0)
         self._sids, self._days = ints(self.table["sid"]), ints(self.table["ex_date"])
         deletions = self.table.filter(pl.col("type").is_in(DELETIONS)).unique("sid", keep="first")
-        never = pl.repeat(None, securities, dtype=pl.Date, eager=True).alias("deleted_on")
-        self._deleted_on = never.scatter(deletions["sid"], deletions["ex_date"])
+        self._deleted_on = np.full(securities, day_number(date.max) + 1)
+        self._deleted_on[ints(deletions["sid"])] = ints(deletions["ex_date"])
 
     def between(self, after: date, until: date, sids: Ints | None = None) -> list[Action]:
         """The actions that go ex after one day and up to another, each security's in order."""
         rows = np.flatnonzero((self._days > day_number(after)) & (self._days <= day_number(until)))
         rows = rows if sids is None else rows[np.isin(self._sids[rows], sids, kind="table")]
-        return as_actions(self.table[rows]) if len(rows) else []
+        return as_actions(rows_at(self.table, rows)) if len(rows) else []
 
     def split_factor(self, sids: Ints, days: Ints | int, until: date) -> Floats:
         """How many shares on `until` one share of each security's day has become."""
@@ -120,12 +121,12 @@ class Actions:
 
     def deleted(self, sids: Ints, day: date) -> Flags:
         """Which securities have stopped trading by `day`."""
-        return flags(self._deleted_on.gather(sids) <= day)
+        return self._deleted_on[sids] <= day_number(day)
 
     def deleted_on(self, sids: Ints, until: date) -> pl.Series:
         """The first day without each security, or null if it still trades on `until`."""
-        days = self._deleted_on.gather(sids)
-        return pl.select(pl.when(days <= until).then(days)).to_series()
+        days = np.where(self.deleted(sids, until), self._deleted_on[sids], NO_DAY)
+        return dates(days).alias("deleted_on")
 
     def _shares(self, sids: Ints, days: Ints | int) -> Floats:
         return self._shares_since_start[self._splits.latest(sids, days)]
@@ -133,7 +134,7 @@ class Actions:
 
 def with_split_factor(rows: pl.DataFrame) -> pl.DataFrame:
     """Rows of `actions`, with each one's `Action.split_factor` as `factor`."""
-    terms = rows.select("type", "a", "b").rows()
+    terms = list(zip(*(rows[name].to_list() for name in ("type", "a", "b")), strict=True))
     known = {row: Action(0, "", date.min, *row).split_factor for row in set(terms)}
     return rows.with_columns(factor=pl.Series([known[row] for row in terms], dtype=pl.Float64))
 

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from dividx_cli.arrays import Flags, Floats, Ints, day_number, flags, floats, ints, row_numbers
+from dividx_cli.frames import rows_at
 from dividx_cli.store.keeping import kept
 from dividx_cli.store.ordering import RowFinder
 from dividx_cli.store.units import unit_codes
@@ -21,11 +22,15 @@ class DatedRows(RowFinder):
 
     def rows_of(self, sids: Ints, first: date = date.min, last: date = date.max) -> pl.DataFrame:
         """The rows of some securities that are dated from `first` to `last`."""
-        return self._table[self.between(sids, day_number(first), day_number(last))]
+        return rows_at(self._table, self.between(sids, day_number(first), day_number(last)))
 
     def latest_rows(self, sids: Ints, day: date) -> pl.DataFrame:
         """Each security's last row on or before `day`; an empty row if it has none."""
-        return self._table[row_numbers(self.latest(sids, day_number(day)))]
+        return rows_at(self._table, self.latest(sids, day_number(day)))
+
+    def latest_values(self, column: str, sids: Ints, day: date) -> pl.Series:
+        """One column of `latest_rows`."""
+        return self._table[column][row_numbers(self.latest(sids, day_number(day)))]
 
     @kept
     def ints(self, column: str) -> Ints:

@@ -9,6 +9,7 @@ import polars as pl
 
 from dividx_cli.arrays import Flags, Ints, day_number, ints, to_date
 from dividx_cli.files.gics import REIT_PREFIXES, SECTORS
+from dividx_cli.frames import rows_at
 from dividx_cli.resources import REFERENCE
 from dividx_cli.store.codes import CODES
 from dividx_cli.store.ordering import RowFinder
@@ -50,9 +51,9 @@ class Securities:
     def on(
         self, day: date, sids: Ints | None = None, markets: pl.DataFrame | None = None
     ) -> pl.DataFrame:
-        """One row per security. `exists` is false for those that are yet to come."""
-        rows, exists = self._rows_on(day, np.arange(len(self.ids)) if sids is None else sids)
-        return self._with_markets(day, markets)[rows].hstack([pl.Series("exists", exists)])
+        """One row per security. One that is yet to come has its first."""
+        rows, _ = self._rows_on(day, np.arange(len(self.ids)) if sids is None else sids)
+        return rows_at(self._with_markets(day, markets), rows)
 
     def existing(self, day: date) -> Flags:
         return self._rows_on(day, np.arange(len(self.ids)))[1]
@@ -65,7 +66,7 @@ class Securities:
     def _with_markets(self, day: date, own: pl.DataFrame | None) -> pl.DataFrame:
         """The table is classified once for each set of `markets` rows in force."""
         today = day_number(day)
-        shipped = int((ints(_shipped_markets()["start"]) <= today).sum())
+        shipped = int((_shipped_starts() <= today).sum())
         added = 0 if own is None else int((ints(own["start"]) <= today).sum())
         if (shipped, added) not in self._by_markets:
             self._by_markets[shipped, added] = with_markets(
@@ -90,6 +91,11 @@ class Securities:
         rows, units = self._finder.latest(sids[changing], days[changing]), units.copy()
         units[changing] = np.where(rows < 0, units[changing], self._unit_of_row[rows])
         return units
+
+    def units_among(self, sids: Ints, day: date) -> list[str]:
+        """The quoting units that these securities have on a day."""
+        used = np.bincount(self.unit_on(sids, day_number(day)))
+        return [self.units[position] for position in np.flatnonzero(used)]
 
     def country_on(self, sid: int, day: date) -> str:
         first, stop = np.searchsorted(self._sids, [sid, sid + 1])
@@ -141,6 +147,11 @@ def with_markets(frame: pl.DataFrame, day: date, own: pl.DataFrame | None = None
             column = prefix + name
             added[column] = pl.col(column).fill_null(value) if column in frame.columns else value
     return frame.with_columns(**added)
+
+
+@cache
+def _shipped_starts() -> Ints:
+    return ints(_shipped_markets()["start"])
 
 
 @cache

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, Floats, floats
+from dividx_cli.arrays import Flags, Floats, floats, ranks
 from dividx_cli.definition.maintenance import RiskReview, SelectionList
 from dividx_cli.errors import some
 from dividx_cli.levels.changes import Removal
@@ -103,7 +103,7 @@ def _table(day: date, record: Record, rule: SelectionList, risk: RiskReview | No
     frame = record.measures.frame
     table = frame.select("security_id", "ticker", "name", "country").with_columns(
         date=day,
-        rank=pl.Series(record.rank).replace(0, None),
+        rank=ranks(record.rank),
         member=pl.Series(record.member),
         score=pl.Series(record.score, nan_to_null=True),
         at_risk=pl.Series(record.member & record.measures.truths(risk.flag))

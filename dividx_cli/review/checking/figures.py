@@ -7,6 +7,7 @@ import polars as pl
 
 from dividx_cli.arrays import day_number, filled
 from dividx_cli.checks.figures import Figures
+from dividx_cli.frames import only
 from dividx_cli.measures.columns import MARKET_VALUES, first_given
 from dividx_cli.store.units import subunits_of
 
@@ -20,7 +21,7 @@ def figures_of(frame: pl.DataFrame, read: frozenset[str], reference: date) -> Fi
     traded = first_given(frame, "mdvt_3m_usd", "mdvt_6m_usd", "advt_3m_usd")
     day = np.full(frame.height, day_number(reference))
     return Figures(
-        frame.select("security_id", "listing_country", "currency"),
+        only(frame, "security_id", "listing_country", "currency"),
         first_given(frame, "iad") if "iad" in read else unknown,
         day,
         close,

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, Ints, day_number, filled, flags, floats, ints, pick, to_date
+from dividx_cli.arrays import Flags, Ints, day_number, filled, flags, floats, pick, present, to_date
 from dividx_cli.checks import absences, dividends, feeds, jumps, parents, rates, sizes
 from dividx_cli.checks.figures import Figures, usual_volume
 from dividx_cli.checks.findings import Finding, run
@@ -19,6 +19,7 @@ from dividx_cli.files.currencies import major
 from dividx_cli.measures.needs import Needs
 from dividx_cli.review.occasion import Occasion
 from dividx_cli.snapshot.market_data import LONGEST_GAP_DAYS
+from dividx_cli.snapshot.table import Snapshot
 from dividx_cli.store.store import Store
 
 _YEAR = 366
@@ -31,15 +32,17 @@ def look(
     store: Store,
     occasion: Occasion,
     needs: Needs,
-    frame: pl.DataFrame,
-    involved: Flags,
+    snapshot: Snapshot,
+    ids: list[str],
     given: Figures,
 ) -> tuple[list[Finding], Figures]:
-    """The findings, and the figures completed from the store. Only `involved` have closes read."""
+    """The findings, and the figures completed from the store. Only `ids` have their closes read."""
     rules, dates = occasion.rules, occasion.days
     days = np.unique([day_number(dates.reference), day_number(dates.pricing)])
-    everyone = ints(frame.select(store.securities.sid_of("security_id")).to_series())
-    units = frame["currency"].filter(frame["price"].is_not_null()).unique()
+    everyone, priced = snapshot.sids, present(snapshot.frame["price"])
+    assert everyone is not None
+    involved = np.isin(everyone, store.securities.sids(ids), kind="table") & priced
+    units = store.securities.units_among(everyone[priced], dates.reference)
     used = dict.fromkeys({*map(major, units), *needs.currencies}, days)
     rows = _rows(store, rules.fx_fixing, everyone[involved], days, used)
 

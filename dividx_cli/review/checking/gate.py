@@ -27,20 +27,17 @@ _SHOWN = 5
 def checked(review: Review, source: Source) -> Review:
     """The review with its `findings`, each of which is also a warning."""
     rules, days, frame = review.rules, review.occasion.days, review.snapshot.frame
-    members = pl.Series(review.members, dtype=pl.String)
-    ids = pl.concat([review.announced["security_id"], members]).implode()
-    priced = flags(frame["price"].is_not_null())
-    involved = flags(frame["security_id"].is_in(ids)) & priced
+    ids = [*review.announced["security_id"], *review.members]
     given = figures_of(frame, review.needs.columns, days.reference)
     if isinstance(source, StoreSource):
         findings, given = from_store.look(
-            source.store, review.occasion, review.needs, frame, involved, given
+            source.store, review.occasion, review.needs, review.snapshot, ids, given
         )
         findings += run(figures.CHECKS, given)
     else:
         findings = from_file.look(days, frame, given)
     if (parent := rules.universe.parent) and days.kind == "reconstitution":
-        held = flags(frame["security_id"].is_in(members.implode()))
+        held = flags(frame["security_id"].is_in(review.members))
         findings += parents.members_outside(
             (parent, days.reference, belongs_to(frame, parent)[held])
         )
@@ -69,7 +66,7 @@ def refuse_errors(review: Review) -> None:
         raise InputError(*problems)
 
 
-def _by_reach(finding: Finding, ids: pl.Series) -> Iterator[Finding]:
+def _by_reach(finding: Finding, ids: list[str]) -> Iterator[Finding]:
     if "security_id" not in finding.cases:
         yield finding
         return
