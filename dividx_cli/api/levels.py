@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -17,11 +17,13 @@ from dividx_cli.levels.backtest import run_index
 from dividx_cli.levels.own_baskets import run_baskets
 from dividx_cli.levels.result import Levels
 from dividx_cli.levels.routines.baskets import Listing
+from dividx_cli.levels.run import Run
 from dividx_cli.notes import Notes
 from dividx_cli.output.manifest import INVENTED, Provenance
 from dividx_cli.progress import Progress, silent
 from dividx_cli.resources import REFERENCE
 from dividx_cli.review.current import CurrentFiles
+from dividx_cli.review.result import Review
 from dividx_cli.store.baskets import read_baskets
 from dividx_cli.store.fingerprints import sha256_of
 from dividx_cli.store.store import Store
@@ -52,9 +54,19 @@ class Calculator:
         last: date,
         choice: SeriesChoice,
         progress: Progress = silent,
+        on_review: Callable[[Review], None] = lambda review: None,
     ) -> Levels:
+        """`on_review` is given each review as soon as it is held."""
+
+        def announced(run: Run, review: Review) -> Review:
+            on_review(review)
+            return review
+
         period = choice.period(first, last)
-        return levels_of(run_index(definition, self.store, period, self.current, progress), choice)
+        backtest = run_index(
+            definition, self.store, period, self.current, progress, standing=announced
+        )
+        return levels_of(backtest, choice)
 
     def baskets(
         self,

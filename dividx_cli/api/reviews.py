@@ -9,6 +9,7 @@ import polars as pl
 
 from dividx_cli.api.data import DateLike, PathLike, as_date, locate_data
 from dividx_cli.api.frames import TableLike, as_files
+from dividx_cli.background import workers
 from dividx_cli.definition.loader import (
     CURRENT_RULE_BOOK,
     Definition,
@@ -19,6 +20,7 @@ from dividx_cli.definition.timing import ReviewKind
 from dividx_cli.errors import DividxError, bad_input
 from dividx_cli.files.options import DETECT, ReadOptions
 from dividx_cli.output.manifest import INVENTED, Provenance
+from dividx_cli.output.review_folder import write_review
 from dividx_cli.output.snapshot_file import snapshot_table
 from dividx_cli.progress import Progress, silent
 from dividx_cli.review.checking.gate import refuse_errors
@@ -69,6 +71,38 @@ class Desk:
         review = self.review(definition, kind)
         refuse_errors(review)
         return review
+
+    def rebalance_all(
+        self,
+        definitions: Sequence[Definition],
+        kind: ReviewKind | None,
+        out: Path,
+        progress: Progress = silent,
+    ) -> tuple[list[tuple[Review, Path]], dict[str, DividxError]]:
+        """The reviews with their folders and, by index, why the others have none.
+
+        Each folder is written while the next index is reviewed.
+        """
+        written, writing = [], {}
+        failures: dict[str, DividxError] = {}
+        with workers() as writer:
+            for count, definition in enumerate(definitions):
+                progress(f"Reviewing {definition.id}", count / len(definitions))
+                try:
+                    writing[definition.id] = writer.submit(
+                        self._write, self.rebalance(definition, kind), out
+                    )
+                except DividxError as error:
+                    failures[definition.id] = error
+            for index, folder in writing.items():
+                try:
+                    written.append(folder.result())
+                except DividxError as error:
+                    failures[index] = error
+        return written, {d.id: failures[d.id] for d in definitions if d.id in failures}
+
+    def _write(self, review: Review, out: Path) -> tuple[Review, Path]:
+        return review, write_review(review, self.provenance(review), out)
 
     def provenance(self, review: Review) -> Provenance:
         return Provenance(self.reviewer.fingerprints(review), self.invented)

@@ -1,7 +1,7 @@
 """The folder that a level series is written to: `OUT/INDEX/`."""
 
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,16 +10,15 @@ from dividx_cli.errors import bad_input
 from dividx_cli.levels.result import Levels
 from dividx_cli.notes import Notes
 from dividx_cli.output.manifest import Provenance, manifest
-from dividx_cli.output.review_folder import STATE, review_files
-from dividx_cli.output.tables import csv_bytes, json_bytes, parquet_bytes
+from dividx_cli.output.review_folder import STATE, review_files, review_tables
+from dividx_cli.output.tables import Files, csv_bytes, json_bytes, parquet_bytes
 from dividx_cli.review.result import Review
+from dividx_cli.schedule.reviews import ReviewDates
 
 RECAPPINGS = "recappings"
 SELECTION_LISTS = "selection_lists"
 VERSIONS = "versions.csv"
-_WRITERS = 2
 
-Files = dict[str, bytes]
 ProvenanceOf = Callable[[Notes], Provenance]
 
 
@@ -29,18 +28,6 @@ def reviews_by_folder(result: Levels) -> dict[str, Review]:
         for prefix, own in (("", result.reviews), (f"{RECAPPINGS}/", result.recappings))
         for review in own
     }
-
-
-def review_folders(result: Levels, provenance_of: ProvenanceOf) -> dict[str, Files]:
-    """The files of each review and selection list, by folder."""
-    reviews = reviews_by_folder(result)
-    provenances = [provenance_of(review.notes) for review in reviews.values()]
-    with ThreadPoolExecutor(_WRITERS) as pool:
-        files = pool.map(review_files, reviews.values(), provenances)
-        folders = dict(zip(reviews, files, strict=True))
-    if lists := {f"{day}.csv": csv_bytes(table) for day, table in result.selection_lists.items()}:
-        folders[SELECTION_LISTS] = lists
-    return folders
 
 
 def series_files(
@@ -73,20 +60,34 @@ def series_files(
     return {"manifest.json": json_bytes(document), **files}
 
 
-def write_levels(
-    result: Levels, provenance_of: ProvenanceOf, out: Path, levels_only: bool = False
-) -> Path:
-    folder = out / result.rules.id
-    if (folder / STATE).exists():
-        cause = "holds levels that `dividx close` has published, which a back-test would replace"
-        raise bad_input(str(folder), cause, "Choose another --out.")
-    if levels_only:
-        result = replace(result, reviews=[], recappings=[], selection_lists={})
-    files = {
-        f"{name}/{file}": content
-        for name, contents in review_folders(result, provenance_of).items()
-        for file, content in contents.items()
-    }
-    files |= series_files(result, provenance_of(result.notes))
-    write_folder(folder, files, whole=(RECAPPINGS, SELECTION_LISTS))
-    return folder
+class LevelsWriter:
+    """Renders each review's tables on another thread, while the back-test goes on."""
+
+    def __init__(self, renderer: Executor, levels_only: bool = False) -> None:
+        self._renderer, self._levels_only = renderer, levels_only
+        self._tables: dict[ReviewDates, Future[Files]] = {}
+
+    def take(self, review: Review) -> None:
+        if not self._levels_only:
+            self._tables[review.dates] = self._renderer.submit(review_tables, review)
+
+    def write(self, result: Levels, provenance_of: ProvenanceOf, out: Path) -> Path:
+        """Every review of `result` must have been taken."""
+        folder = out / result.rules.id
+        if (folder / STATE).exists():
+            cause = (
+                "holds levels that `dividx close` has published, which a back-test would replace"
+            )
+            raise bad_input(str(folder), cause, "Choose another --out.")
+        if self._levels_only:
+            result = replace(result, reviews=[], recappings=[], selection_lists={})
+        files = {}
+        for name, review in reviews_by_folder(result).items():
+            tables = self._tables[review.dates].result()
+            for file, content in review_files(review, provenance_of(review.notes), tables).items():
+                files[f"{name}/{file}"] = content
+        for day, table in result.selection_lists.items():
+            files[f"{SELECTION_LISTS}/{day}.csv"] = csv_bytes(table)
+        files |= series_files(result, provenance_of(result.notes))
+        write_folder(folder, files, whole=(RECAPPINGS, SELECTION_LISTS))
+        return folder

@@ -5,7 +5,7 @@ from pathlib import Path
 from dividx_cli.atomic import write_folder
 from dividx_cli.errors import bad_input
 from dividx_cli.output.manifest import Provenance, manifest, review_summary
-from dividx_cli.output.tables import csv_bytes, json_bytes, parquet_bytes
+from dividx_cli.output.tables import Files, csv_bytes, json_bytes, parquet_bytes
 from dividx_cli.review.result import Review
 
 REVIEW_TABLES = ("proforma.csv", "proforma.parquet", "changes.csv", "selection.csv")
@@ -13,13 +13,18 @@ STATE = "state.json"
 """Marks the folder of an index as one that the daily close publishes to."""
 
 
-def review_files(review: Review, provenance: Provenance) -> dict[str, bytes]:
-    files = {
+def review_tables(review: Review) -> Files:
+    return {
         "proforma.csv": csv_bytes(review.proforma),
         "proforma.parquet": parquet_bytes(review.proforma),
         "changes.csv": csv_bytes(review.changes),
         "selection.csv": csv_bytes(review.selection),
     }
+
+
+def review_files(review: Review, provenance: Provenance, tables: Files | None = None) -> Files:
+    """`tables` are the review's, if they have been rendered already."""
+    files = tables or review_tables(review)
     summary = review_summary(review)
     if review.upstream:
         summary["built_on"] = {

@@ -12,6 +12,9 @@ from dividx_cli.files.formulas import FORMULA_START, neutralised
 WEIGHT_DECIMALS = 10
 SIGNIFICANT_DIGITS = 12
 
+Files = dict[str, bytes]
+"""The content of each file, by its name within a folder."""
+
 
 def csv_bytes(table: pl.DataFrame) -> bytes:
     """Weights get a fixed ten decimals, and other numbers twelve significant digits."""

@@ -8,8 +8,8 @@ import polars as pl
 from dividx_cli.checks.findings import as_text
 from dividx_cli.definition.model import Rules
 from dividx_cli.levels.changes import Removal
-from dividx_cli.output.levels_folder import RECAPPINGS, Files
-from dividx_cli.output.tables import from_csv, json_bytes
+from dividx_cli.output.levels_folder import RECAPPINGS
+from dividx_cli.output.tables import Files, from_csv, json_bytes
 from dividx_cli.review.result import Review
 
 ANNOUNCEMENTS = "announcements"

@@ -12,8 +12,7 @@ import polars as pl
 
 from dividx_cli.levels.corporate_actions import NOTICES
 from dividx_cli.levels.run import Run
-from dividx_cli.output.levels_folder import Files
-from dividx_cli.output.tables import csv_bytes
+from dividx_cli.output.tables import Files, csv_bytes
 from dividx_cli.publication.folder import Published
 from dividx_cli.store.actions import with_split_factor
 

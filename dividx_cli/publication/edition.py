@@ -12,7 +12,7 @@ from pathlib import Path
 
 from dividx_cli.atomic import reported, write_file, write_folder
 from dividx_cli.definition.model import Rules
-from dividx_cli.output.levels_folder import Files
+from dividx_cli.output.tables import Files
 from dividx_cli.publication.announcements import Announcement
 from dividx_cli.publication.folder import reading
 

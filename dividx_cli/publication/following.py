@@ -11,9 +11,8 @@ import polars as pl
 from dividx_cli.arrays import dates, day_number, floats, ints, significant
 from dividx_cli.errors import bad_input, some
 from dividx_cli.levels.run import Run
-from dividx_cli.output.levels_folder import Files
 from dividx_cli.output.manifest import hashes
-from dividx_cli.output.tables import csv_bytes, from_csv, json_bytes, parquet_bytes
+from dividx_cli.output.tables import Files, csv_bytes, from_csv, json_bytes, parquet_bytes
 from dividx_cli.review.result import Review
 from dividx_cli.snapshot.size import holding_growth
 

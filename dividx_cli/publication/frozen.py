@@ -9,9 +9,10 @@ import polars as pl
 
 from dividx_cli.errors import some
 from dividx_cli.levels.run import Run
-from dividx_cli.output.levels_folder import RECAPPINGS, Files
+from dividx_cli.output.levels_folder import RECAPPINGS
 from dividx_cli.output.manifest import hashes
 from dividx_cli.output.review_folder import REVIEW_TABLES
+from dividx_cli.output.tables import Files
 from dividx_cli.publication.folder import Published, reading
 from dividx_cli.publication.following import Issue, follow
 from dividx_cli.review.result import Review

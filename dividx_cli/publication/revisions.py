@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 
 from dividx_cli.levels.changes import Removal
-from dividx_cli.output.levels_folder import RECAPPINGS, Files, ProvenanceOf, reviews_by_folder
+from dividx_cli.output.levels_folder import RECAPPINGS, ProvenanceOf, reviews_by_folder
 from dividx_cli.output.review_folder import review_files
+from dividx_cli.output.tables import Files
 from dividx_cli.publication import announcements
 from dividx_cli.publication.announcements import ANNOUNCEMENTS
 from dividx_cli.publication.calculation import Calculation

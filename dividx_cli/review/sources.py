@@ -1,5 +1,6 @@
 """The two places from which a review can get its data: a store, or a snapshot file."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -15,15 +16,14 @@ from dividx_cli.errors import InputError, Problems, bad_input
 from dividx_cli.files.layouts.reading import read_mapped
 from dividx_cli.files.options import DETECT, ReadOptions
 from dividx_cli.measures.columns import listing
-from dividx_cli.measures.needs import Needs
+from dividx_cli.measures.needs import Needs, needs_of
 from dividx_cli.notes import Notes
 from dividx_cli.review.holdings import with_members
 from dividx_cli.review.occasion import Occasion
 from dividx_cli.selection.universe import candidates
 from dividx_cli.snapshot import year_end
-from dividx_cli.snapshot.attributes import attributes_of
 from dividx_cli.snapshot.from_file import snapshot_from_file
-from dividx_cli.snapshot.from_store import snapshot_from_store
+from dividx_cli.snapshot.from_store import Draft
 from dividx_cli.snapshot.inputs import load_tables
 from dividx_cli.snapshot.table import SNAPSHOT, Snapshot
 from dividx_cli.store.fingerprints import sha256_of
@@ -74,13 +74,8 @@ class StoreSource:
         with problems.gather():
             load_tables(store, needs, days.asof, notes)
         with problems.gather():
-            attributes = attributes_of(store, rules, days, needs)
-            admitted = np.zeros(attributes.height, bool)
-            if needs.whole_universe:
-                admitted = candidates_among(attributes, occasion, holdings)
-            snapshot = snapshot_from_store(
-                store, rules, days, needs, attributes, admitted, holdings, notes
-            )
+            draft = Draft(store, rules, days, needs)
+            snapshot = draft.measured(_candidates(draft, occasion, holdings), holdings, notes)
         problems.raise_if_any()
         if not needs.whole_universe or needs.columns.isdisjoint(year_end.SCHEMA):
             return snapshot
@@ -90,6 +85,13 @@ class StoreSource:
         ranks = year_end.ranks(store, rules, listed, day, notes)
         frame = snapshot.frame.join(ranks, "security_id", "left", maintain_order="left")
         return replace(snapshot, frame=frame)
+
+    def measure_ahead(self, occasion: Occasion, holdings: pl.DataFrame) -> None:
+        """Make a coming review's `snapshot` quick, which is also what reports any fault."""
+        needs = needs_of(occasion.rules, occasion.dates.kind, holdings["security_id"])
+        draft = Draft(self.store, occasion.rules, occasion.days, needs)
+        with suppress(InputError):
+            draft.measure_ahead(_candidates(draft, occasion, holdings))
 
     def members(
         self, rules: Rules, asof: date, notes: Notes, since: date = date.max
@@ -165,6 +167,12 @@ class FileSource:
 
     def fingerprints(self, notes: Notes) -> dict[str, str]:
         return {file.name: sha256_of(file) for file in self._files}
+
+
+def _candidates(draft: Draft, occasion: Occasion, holdings: pl.DataFrame) -> Flags:
+    if draft.needs.whole_universe:
+        return candidates_among(draft.attributes, occasion, holdings)
+    return np.zeros(draft.attributes.height, bool)
 
 
 def candidates_among(attributes: pl.DataFrame, occasion: Occasion, holdings: pl.DataFrame) -> Flags:

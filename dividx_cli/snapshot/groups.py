@@ -1,15 +1,14 @@
 """The three groups of measures: from prices, from dividends and from financial statements."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from dataclasses import replace
+from datetime import timedelta
+from functools import partial
 
 import numpy as np
 import polars as pl
 
 from dividx_cli.arrays import dates, flags
-from dividx_cli.errors import InputError, Problems
+from dividx_cli.background import all_of
 from dividx_cli.measures.columns import EARNINGS, HISTORY, STATEMENTS, YEARS
 from dividx_cli.measures.needs import Needs
 from dividx_cli.notes import Notes
@@ -17,34 +16,25 @@ from dividx_cli.snapshot import fundamentals, market_data
 from dividx_cli.snapshot.days import DataDays
 from dividx_cli.snapshot.dividend_history import dividend_history
 from dividx_cli.snapshot.iad import indicated_dividends, suspensions
-from dividx_cli.snapshot.payments import load_payments
+from dividx_cli.snapshot.payments import Payments, load_payments
 from dividx_cli.snapshot.scope import Columns, Scope
-from dividx_cli.store.keeping import kept
-from dividx_cli.store.store import Store
+from dividx_cli.snapshot.sharing import Group
 
-_WORTH_SHARING = 0.1
-
-Group = Callable[[Scope, DataDays, set[str]], Columns]
+# With fewer securities, starting threads costs more than they save.
+_WORTH_THREADS = 1_000
 
 
 def measure(scope: Scope, days: DataDays, needs: Needs, columns: set[str]) -> Columns:
-    # Prices are measured last, when they have been read, but they are reported on first.
-    market_data.read_ahead(scope, days, columns)
-    apart, later, problems = replace(scope, notes=Notes()), Problems(), Problems()
+    """The groups are measured side by side, and their notes are then put in order."""
+    groups = _groups(days, columns)
+    scopes = [replace(scope, notes=Notes()) for _ in range(1 + len(groups))]
+    tasks = [partial(market_data.measure, scopes[0], days, needs, columns)]
+    tasks += [partial(group.of, own) for group, own in zip(groups, scopes[1:], strict=True)]
+    parts = all_of(tasks, side_by_side=len(scope.sids) >= _WORTH_THREADS)
     measured: Columns = {}
-    for group, wanted in (
-        (_dividends, columns & {*HISTORY, "iad"}),
-        (_earnings, columns & EARNINGS),
-        (_statements, columns & STATEMENTS),
-    ):
-        with later.gather():
-            if wanted:
-                measured |= _shared(group, apart, days, wanted) or group(apart, days, wanted)
-    with problems.gather():
-        measured = market_data.measure(scope, days, needs, columns) | measured
-    scope.notes.include(apart.notes)
-    problems.found += later.found
-    problems.raise_if_any()
+    for part, own in zip(parts, scopes, strict=True):
+        measured |= part
+        scope.notes.include(own.notes)
     if columns & HISTORY:
         paid = [bool(np.any(measured[f"dps_{k}"])) for k in range(YEARS)]
         if any(paid) and not paid[-1]:
@@ -54,57 +44,52 @@ def measure(scope: Scope, days: DataDays, needs: Needs, columns: set[str]) -> Co
     return measured
 
 
-def _shared(group: Group, scope: Scope, days: DataDays, wanted: set[str]) -> Columns | None:
-    """Among several indices, a group is computed once for every security, and each takes its own.
-
-    That gives the same values. It is not done where warnings or decisions could tell them apart.
-    """
-    store, readings = scope.store, scope.readings
-    large = len(scope.sids) > len(store.securities.ids) * _WORTH_SHARING
-    if not store.shared or not large or scope.overrides.made("inherit_history", date.max):
-        return None
-    method = readings.model_dump_json(exclude={"country_coverage"}), scope.fixing
-    key = (group, bool(wanted & HISTORY), "iad" in wanted, days, method)
-    work = _work_in_common(store)
-    if key not in work.asked:
-        work.asked.add(key)  # one index alone is quicker on its own scope
-        return None
-    if key not in work.done:
-        everyone = replace(scope, sids=np.arange(len(store.securities.ids)), notes=Notes())
-        work.done[key] = None
-        with suppress(InputError):
-            measured = group(everyone, days, wanted)
-            work.done[key] = None if everyone.notes.warnings else measured
-    found = work.done[key]
-    return found and {name: values[scope.sids] for name, values in found.items()}
+def worth_measuring_ahead(needs: Needs) -> bool:
+    dear = HISTORY | EARNINGS | STATEMENTS | market_data.LIQUIDITY.keys()
+    return needs.whole_universe and not needs.columns.isdisjoint(dear)
 
 
-@dataclass(frozen=True)
-class _Work:
-    asked: set[object]
-    done: dict[object, Columns | None]
-    """None where a group cannot be shared."""
+def measure_ahead(scope: Scope, days: DataDays, columns: set[str]) -> None:
+    """Do now what members do not matter to, for a later `measure` of some of this scope."""
+    market_data.read_ahead(scope, days, columns)
+    # The IAD alone is quick, and its columns depend on whether any in the scope is estimated.
+    for group in _groups(days, columns if columns & HISTORY else columns - {"iad"}):
+        group.prepare(scope)
 
 
-@kept
-def _work_in_common(store: Store) -> _Work:
-    return _Work(set(), {})
+def _groups(days: DataDays, columns: set[str]) -> list[Group]:
+    history, iad = bool(columns & HISTORY), "iad" in columns
+    wanted = {
+        _history_and_iad: history and iad,
+        _history: history and not iad,
+        _iad: iad and not history,
+        _earnings: bool(columns & EARNINGS),
+        _statements: bool(columns & STATEMENTS),
+    }
+    return [Group(compute, days) for compute, needed in wanted.items() if needed]
 
 
-def _dividends(scope: Scope, days: DataDays, columns: set[str]) -> Columns:
-    measured: Columns = {}
-    payments = None
-    if columns & HISTORY:
-        slip_end = days.history_end + timedelta(scope.readings.slip_days)
-        payments = load_payments(scope, days.reference, max((slip_end - days.reference).days, 0))
-        measured = dividend_history(scope, payments, days.reference, days.history_end)
-    if "iad" in columns:
-        indicated = indicated_dividends(scope, days.iad, days.reference, payments)
-        for name in measured.keys() & indicated.keys():  # what each has inferred
-            indicated[name] = _united(pl.Series(measured[name]), pl.Series(indicated[name]))
-        measured |= indicated
-        measured["suspended_on"] = dates(suspensions(scope, days.iad, days.proforma))
-    return measured
+def _history_and_iad(scope: Scope, days: DataDays) -> Columns:
+    payments = _payments(scope, days)
+    history, iad = _history(scope, days, payments), _iad(scope, days, payments)
+    for name in history.keys() & iad.keys():  # what each has inferred
+        iad[name] = _united(pl.Series(history[name]), pl.Series(iad[name]))
+    return history | iad
+
+
+def _history(scope: Scope, days: DataDays, payments: Payments | None = None) -> Columns:
+    payments = payments or _payments(scope, days)
+    return dividend_history(scope, payments, days.reference, days.history_end)
+
+
+def _iad(scope: Scope, days: DataDays, payments: Payments | None = None) -> Columns:
+    measured = indicated_dividends(scope, days.iad, days.reference, payments)
+    return measured | {"suspended_on": dates(suspensions(scope, days.iad, days.proforma))}
+
+
+def _payments(scope: Scope, days: DataDays) -> Payments:
+    slip_end = days.history_end + timedelta(scope.readings.slip_days)
+    return load_payments(scope, days.reference, max((slip_end - days.reference).days, 0))
 
 
 def _united(first: pl.Series, second: pl.Series) -> pl.Series:
@@ -115,9 +100,9 @@ def _united(first: pl.Series, second: pl.Series) -> pl.Series:
     return first.fill_null(second).scatter(both, pl.Series(texts, dtype=pl.String))
 
 
-def _earnings(scope: Scope, days: DataDays, columns: set[str]) -> Columns:
+def _earnings(scope: Scope, days: DataDays) -> Columns:
     return fundamentals.earnings(scope, days.fundamentals, days.reference)
 
 
-def _statements(scope: Scope, days: DataDays, columns: set[str]) -> Columns:
+def _statements(scope: Scope, days: DataDays) -> Columns:
     return fundamentals.statements(scope, days.fundamentals)

@@ -8,6 +8,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from threading import get_native_id
+from typing import Any
+
+from dividx_cli.store.keeping import kept
 
 
 def sha256_of(path: Path) -> str:
@@ -32,13 +35,16 @@ class Fingerprints:
     def __init__(self, sha256: Callable[[Path], str]) -> None:
         self._sha256 = sha256
         self._pool = ThreadPoolExecutor(max_workers=1, initializer=_give_way)
-        self._hashes: dict[Path, Future[str]] = {}
+        self._kept: dict[object, Any] = {}
 
     def start(self, files: Iterable[Path]) -> None:
         for file in files:
-            if file not in self._hashes:
-                self._hashes[file] = self._pool.submit(self._sha256, file)
+            self._hash(file)
 
     def of(self, files: list[Path]) -> list[str]:
         self.start(files)
-        return [self._hashes[file].result() for file in files]
+        return [self._hash(file).result() for file in files]
+
+    @kept
+    def _hash(self, file: Path) -> Future[str]:
+        return self._pool.submit(self._sha256, file)

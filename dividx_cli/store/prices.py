@@ -43,7 +43,7 @@ class Prices:
         self._share = share
         self._recent: deque[Span] = deque(maxlen=4)
         self._shared: deque[Span] = deque(maxlen=64)
-        self._ahead: dict[tuple[int, int, bytes, bool], Future[pl.DataFrame]] = {}
+        self._ahead: deque[Span] = deque(maxlen=1)
         self._planned: list[tuple[int, int, Future[Span]]] = []
         self._reader = ThreadPoolExecutor(max_workers=1)
         self._checked = False
@@ -108,11 +108,11 @@ class Prices:
         return Panel(days, sids, close, np.vstack(volumes) if volumes else None)
 
     def read_ahead(self, first: date, last: date, sids: Ints, volume: bool) -> None:
-        """Start on the rows of a `panel` that will be asked for after some other work."""
-        if not self._share and not self._planned and (self.has_volume or not volume):
+        """Keep the rows for a later call of `panel`, which is also what reports any fault."""
+        if not self._planned and (self.has_volume or not volume):
             start, end = day_number(first), day_number(min(last, self._until))
-            rows = self._reader.submit(self._read, start, end, sids, volume)
-            self._ahead = {(start, end, sids.tobytes(), volume): rows}
+            with suppress(InputError):
+                self._ahead.append(self._span(start, end, sids, volume))
 
     def panel(self, first: date, last: date, sids: Ints, volume: bool = False) -> Panel:
         """The closes of `sids`, on the days from `first` to `last` on which any of them traded."""
@@ -122,7 +122,7 @@ class Prices:
         if planned := self._as_planned(first, last, sids, volume):
             return planned
         start, end = day_number(first), day_number(min(last, self._until))
-        for known in (*self._recent, *self._shared):
+        for known in (*self._recent, *self._ahead, *self._shared):
             if known.covers(start, end, sids, volume):
                 return known.part(start, end, sids, volume)
         if self._share and volume:
@@ -140,8 +140,7 @@ class Prices:
         return self.panel(first, last, sids)
 
     def _span(self, start: int, end: int, sids: Ints, volume: bool) -> Span:
-        ahead = self._ahead.pop((start, end, sids.tobytes(), volume), None)
-        rows = ahead.result() if ahead else self._read(start, end, sids, volume)
+        rows = self._read(start, end, sids, volume)
         column_of = np.full(len(self._ids), -1)
         column_of[sids] = np.arange(len(sids))
         panel = as_panel(rows, start, end, sids)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
+from threading import Lock
 
 import polars as pl
 
@@ -70,11 +71,13 @@ class LargeTable:
     table: Unread
     securities: Securities
     _parts: dict[tuple[str, ...], tuple[date, DatedRows]] = field(default_factory=dict)
+    _lock: Lock = field(default_factory=Lock)
 
     def part(self, columns: tuple[str, ...], since: date) -> DatedRows:
         """The rows from `since` on, and perhaps earlier ones."""
-        if columns not in self._parts or since < self._parts[columns][0]:
-            rows = self.table.narrowed(columns).read(self.securities, since).rows
-            dated_by, size = str(self.table.spec.dated_by), len(self.securities.ids)
-            self._parts[columns] = since, DatedRows(rows, dated_by, size)
-        return self._parts[columns][1]
+        with self._lock:
+            if columns not in self._parts or since < self._parts[columns][0]:
+                rows = self.table.narrowed(columns).read(self.securities, since).rows
+                dated_by, size = str(self.table.spec.dated_by), len(self.securities.ids)
+                self._parts[columns] = since, DatedRows(rows, dated_by, size)
+            return self._parts[columns][1]

@@ -6,17 +6,20 @@ import mmap
 import os
 import weakref
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import polars as pl
 
-from dividx_cli.errors import InputError, Problems, bad_input
+from dividx_cli.background import all_of
+from dividx_cli.errors import InputError, bad_input
 from dividx_cli.files.options import DETECT, ReadOptions
 from dividx_cli.files.reader import scan_table
 from dividx_cli.store.basis import PER_SHARE_TABLES
 from dividx_cli.store.fingerprints import sha256_of
 from dividx_cli.store.format_1 import with_basis_columns
+from dividx_cli.store.keeping import kept
 from dividx_cli.store.layout import table_files, table_names
 from dividx_cli.store.tables import STORE_TABLES, table_spec
 from dividx_cli.store.transaction import PLAN, wait_until_whole
@@ -35,7 +38,7 @@ class Version:
 
     def __init__(self, root: Path, options: ReadOptions = DETECT) -> None:
         self.root, self._options = root, options
-        self._scans: dict[str, pl.LazyFrame] = {}
+        self._kept: dict[object, Any] = {}
         self._held: dict[Path, BinaryIO] = {}
         self._handles = ExitStack()
         weakref.finalize(self, self._handles.close)
@@ -54,7 +57,7 @@ class Version:
 
     def release(self) -> None:
         """Let go of the files, as some systems need before they can be replaced."""
-        self._scans.clear()
+        self._kept.clear()
         self._handles.close()
 
     def names(self) -> list[str]:
@@ -71,20 +74,15 @@ class Version:
             self._listing[name] = table_files(self.root, name) if unlisted else []
         return self._listing[name]
 
+    @kept
     def scan(self, name: str) -> pl.LazyFrame:
         """A table as it is written, with only the columns that it has. Empty if there is none."""
-        if name not in self._scans:
-            problems, parts = Problems(), []
-            for file in self.files(name):
-                with problems.gather():
-                    parts.append(self.scan_part(name, file))
-            problems.raise_if_any()
-            if not parts:
-                required = {c.name: c.dtype for c in table_spec(name).columns if c.required}
-                parts.append(pl.LazyFrame(schema=required))
-            several = len(parts) > 1
-            self._scans[name] = pl.concat(parts, how="diagonal_relaxed") if several else parts[0]
-        return self._scans[name]
+        scans = [partial(self.scan_part, name, file) for file in self.files(name)]
+        parts = all_of(scans, side_by_side=False)
+        if not parts:
+            required = {c.name: c.dtype for c in table_spec(name).columns if c.required}
+            return pl.LazyFrame(schema=required)
+        return pl.concat(parts, how="diagonal_relaxed") if len(parts) > 1 else parts[0]
 
     def scan_part(self, name: str, file: Path) -> pl.LazyFrame:
         held, metadata = self._held.get(file), self._metadata(file)

@@ -41,9 +41,10 @@ def command(
     from dividx_cli.api.data import locate_data
     from dividx_cli.api.levels import Calculator, holdings_definition
     from dividx_cli.api.reviews import definition_of
+    from dividx_cli.background import workers
     from dividx_cli.cli.views import levels as view
     from dividx_cli.levels.assembly import SeriesChoice
-    from dividx_cli.output.levels_folder import write_levels
+    from dividx_cli.output.levels_folder import LevelsWriter
     from dividx_cli.review.current import CurrentFiles
 
     reading = reading_of(context)
@@ -53,13 +54,14 @@ def command(
         definition = holdings_definition(holdings, settings)
     choice = SeriesChoice.of(definition, base_value, currencies or (), hedges or ())
     members = CurrentFiles(current or (), reading)
-    with console.progress() as progress:
+    with console.progress() as progress, workers() as renderer:
+        writer = LevelsWriter(renderer, levels_only)
         calculator = Calculator(locate_data(data, progress), last, reading, overrides, members)
         if holdings is None:
-            result = calculator.index(definition, first, last, choice, progress)
+            result = calculator.index(definition, first, last, choice, progress, writer.take)
         else:
             result = calculator.baskets(holdings, definition, first, last, choice, progress)
-        folder = write_levels(result, calculator.provenance, out, levels_only)
+        folder = writer.write(result, calculator.provenance, out)
     console.warn(view.warnings(result.warnings, calculator.invented))
     if format == "json":
         console.show_json(view.as_json(result, folder))

@@ -4,7 +4,7 @@ import typer
 
 from dividx_cli.cli import console, options
 from dividx_cli.cli.reading import reading_of
-from dividx_cli.errors import DividxError
+from dividx_cli.progress import silent
 
 
 def command(
@@ -26,7 +26,6 @@ def command(
     from dividx_cli.api.reviews import Desk, ReviewInputs, definitions_of, index_names
     from dividx_cli.cli.views import review as view
     from dividx_cli.output.manifest import INVENTED
-    from dividx_cli.output.review_folder import write_review
 
     reading = reading_of(context)
     names = index_names(index)
@@ -35,20 +34,15 @@ def command(
     if not definitions and not several:
         raise failures[names[0]]
 
-    written = []
     inputs = ReviewInputs(asof, data, snapshot, current or (), overrides, reading)
     with console.progress() as progress:
         desk = Desk(inputs, definitions, progress)
-        for count, definition in enumerate(definitions):
-            if several:
-                progress(f"Reviewing {definition.id}", count / len(definitions))
-            try:
-                result = desk.rebalance(definition, review)
-                written.append((result, write_review(result, desk.provenance(result), out)))
-            except DividxError as error:
-                if not several:
-                    raise
-                failures[definition.id] = error
+        written, failed = desk.rebalance_all(
+            definitions, review, out, progress if several else silent
+        )
+    failures |= failed
+    if failures and not several:
+        raise failures.popitem()[1]
 
     console.warn([INVENTED] * desk.invented)
     for result, _ in written:

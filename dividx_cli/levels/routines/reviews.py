@@ -1,6 +1,7 @@
 """Scheduled reviews, each starting from the basket that the run holds at its final close."""
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -16,10 +17,12 @@ from dividx_cli.levels.run import Run
 from dividx_cli.notes import Notes
 from dividx_cli.review.engine import hold_review
 from dividx_cli.review.holdings import HOLDINGS_SCHEMA, as_holdings
+from dividx_cli.review.occasion import Occasion
 from dividx_cli.review.result import Review
 from dividx_cli.review.sources import StoreSource
 from dividx_cli.review.timetable import note_schedule
 from dividx_cli.schedule.reviews import ReviewDates
+from dividx_cli.snapshot.groups import worth_measuring_ahead
 from dividx_cli.store.tables import DELETIONS
 
 
@@ -44,6 +47,8 @@ class Reviews:
     standing: Standing = as_held
     held: list[Review] = field(default_factory=list)
     """The last may be a pro-forma that is announced and not yet in force."""
+    _measurer: Executor = field(default_factory=lambda: ThreadPoolExecutor(1))
+    _measuring: Future[None] | None = None
 
     def __call__(self, run: Run) -> date:
         while self.ahead and self.ahead[0].close <= run.day:
@@ -64,6 +69,7 @@ class Reviews:
         run.state.last_review, run.horizon = dates, self.next_reconstitution
         if dates.kind == "reconstitution":
             run.state.reconstitution = Reconstitution(dates, review.members, _evidence(review))
+            self._measure_next(run, review)
         sids = run.store.securities.sids(review.proforma["security_id"])
         unchanged = dates.kind == "capping" and not any(review.proforma["capped_by"])
         if unchanged and np.array_equal(sids, run.members):
@@ -84,7 +90,17 @@ class Reviews:
         members = pl.DataFrame({"security_id": past.members}, {"security_id": pl.String})
         return self._held_on(run, past.dates, past.dates.close, as_holdings(members))
 
+    def _measure_next(self, run: Run, last: Review) -> None:
+        """The next reconstitution's universe is measured while the levels up to it are valued."""
+        dates = next((r for r in self.ahead if r.kind == "reconstitution"), None)
+        if dates and dates.close <= run.period.last and worth_measuring_ahead(last.needs):
+            occasion = Occasion(run.timetable.definition.rules(dates.close), dates, dates.close)
+            source, members = StoreSource(run.store), as_holdings(last.proforma)
+            self._measuring = self._measurer.submit(source.measure_ahead, occasion, members)
+
     def _review(self, run: Run, dates: ReviewDates, holdings: pl.DataFrame) -> Review:
+        if self._measuring and dates.kind == "reconstitution":
+            self._measuring.result()
         if run.timetable.definition.rules(dates.close).maintenance.extraordinary:
             return self._held_on(run, dates, run.day, _as_announced(run, dates, holdings))
         return self._held_on(run, dates, run.day, _with_late_leavers(run, dates, holdings))
