@@ -84,6 +84,8 @@ def usual_volume(rows: Rows, sids: Ints, days: Ints) -> Floats:
     history, around = rows.history, np.zeros(len(rows.securities.ids), np.int64)
     around[sids] = days
     near = (np.abs(history.day - around[history.sid]) <= _VOLUME_DAYS) & (history.volume >= 0)
+    if not near.any():
+        return np.full(len(sids), np.nan)
     traded = pl.DataFrame({"sid": history.sid[near], "volume": history.volume[near]})
     medians, usual = traded.group_by("sid").median(), np.full(len(around), np.nan)
     usual[ints(medians["sid"])] = floats(medians["volume"])
@@ -178,7 +180,7 @@ def _odd_markets(figures: Figures, ratio: Floats, days: Ints, usual: tuple[float
     # A median is out of range only if half of the stocks are, which is quickly ruled out.
     if not any(
         2 * count >= np.count_nonzero(known & flags(country == name))
-        for name, count in Counter(country.gather(outside).to_list()).items()
+        for name, count in Counter(country[outside].to_list()).items()
         if 2 * count >= _MARKET_STOCKS
     ):
         return None

@@ -95,10 +95,11 @@ class Sessions:
 @once
 def sessions(rows: Rows) -> Sessions:
     history, sids = rows.history, rows.spans.sids
-    listed = rows.securities.on(to_date(rows.last), sids)
-    pairs = list(
-        zip(listed["listing_country"].to_list(), listed["currency"].to_list(), strict=True)
+    listed = (
+        rows.securities.column_on(name, to_date(rows.last), sids).to_list()
+        for name in ("listing_country", "currency")
     )
+    pairs = list(zip(*listed, strict=True))
     named = {pair: Market(pair[0], major(pair[1])) for pair in set(pairs)}
     markets = sorted(set(named.values()))
     number = {pair: markets.index(market) for pair, market in named.items()}

@@ -36,7 +36,7 @@ def hold(run: Run, basket: Basket) -> None:
     """Set the basket, with no regard to the one before."""
     run.state.basket = basket
     if not run.state.several_countries:
-        listed_in = run.store.securities.on(run.day, basket.sids)["listing_country"]
+        listed_in = run.store.securities.column_on("listing_country", run.day, basket.sids)
         run.state.several_countries = listed_in.n_unique() > 1
 
 

@@ -24,7 +24,7 @@ class Ranking:
 
     @classmethod
     def of(cls, record: Record, day: date) -> "Ranking":
-        return cls(day, record.measures.frame.with_columns(pl.Series(_RANK, record.rank)))
+        return cls(day, record.measures.frame.hstack([pl.Series(_RANK, record.rank)]))
 
     @property
     def ids(self) -> pl.Series:

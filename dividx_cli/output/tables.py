@@ -25,7 +25,7 @@ def csv_bytes(table: pl.DataFrame) -> bytes:
         elif column.dtype.is_float():
             texts.append(pl.nth(position).round_sig_figs(SIGNIFICANT_DIGITS))
     buffer = io.BytesIO()
-    neutralised(table).with_columns(texts).write_csv(buffer, float_scientific=False)
+    neutralised(table).lazy().with_columns(texts).sink_csv(buffer, float_scientific=False)
     return buffer.getvalue()
 
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from dividx_cli.frames import only, without
+from dividx_cli.frames import only
 
 HOLDINGS_SCHEMA = {
     "security_id": pl.String,
@@ -16,9 +16,10 @@ NO_MEMBERS = pl.DataFrame(schema=HOLDINGS_SCHEMA)
 
 def as_holdings(frame: pl.DataFrame) -> pl.DataFrame:
     """Any table with security_id, such as a pro-forma, in the shape that a review takes."""
-    lacking = without(NO_MEMBERS, *frame.columns).clear(frame.height)
-    holdings = only(frame.hstack(lacking), *HOLDINGS_SCHEMA)
-    return holdings if holdings["security_id"].is_sorted() else holdings.sort("security_id")
+    lacking = [name for name in HOLDINGS_SCHEMA if name not in frame.columns]
+    empty = [pl.Series(name, [None] * frame.height, HOLDINGS_SCHEMA[name]) for name in lacking]
+    holdings, ids = only(frame.hstack(empty), *HOLDINGS_SCHEMA), frame["security_id"].to_list()
+    return holdings if ids == sorted(ids) else holdings.sort("security_id")
 
 
 def with_members(frame: pl.DataFrame, holdings: pl.DataFrame) -> pl.DataFrame:

@@ -55,6 +55,10 @@ class Securities:
         rows, _ = self._rows_on(day, np.arange(len(self.ids)) if sids is None else sids)
         return rows_at(self._with_markets(day, markets), rows)
 
+    def column_on(self, name: str, day: date, sids: Ints) -> pl.Series:
+        """One column of `on`."""
+        return self._with_markets(day, None)[name][self._rows_on(day, sids)[0]]
+
     def existing(self, day: date) -> Flags:
         return self._rows_on(day, np.arange(len(self.ids)))[1]
 

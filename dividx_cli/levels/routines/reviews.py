@@ -28,7 +28,7 @@ from dividx_cli.store.tables import DELETIONS
 
 def holdings_of(run: Run) -> pl.DataFrame:
     basket = run.basket.where(np.isin(run.basket.sids, run.members))
-    ids = run.store.securities.ids.gather(basket.sids)
+    ids = run.store.securities.ids[basket.sids]
     return as_holdings(pl.DataFrame({"security_id": ids, "index_shares": basket.shares}))
 
 
