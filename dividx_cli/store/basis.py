@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Floats, Ints, floats, ints, latest
+from dividx_cli.arrays import Floats, Ints, floats, ints, latest, present
 from dividx_cli.store.actions import with_split_factor
 from dividx_cli.store.tables import ACTIONS, table_spec
 
@@ -79,11 +79,13 @@ class Splits:
 
     def between(self, ids: pl.Series, first: pl.Series, last: pl.Series) -> Floats:
         """How many shares on `last` one share of `first` has become. 1 where a day is empty."""
-        factor, numbers = np.ones(len(ids)), self._number(ids)
-        known = (first.is_not_null() & last.is_not_null()).to_numpy()
-        rows = np.flatnonzero((numbers >= 0) & known)
+        factor, rows = np.ones(len(ids)), np.flatnonzero(present(first) & present(last))
+        if not len(rows):
+            return factor
+        numbers = self._number(ids[rows])
+        rows, numbers = rows[numbers >= 0], numbers[numbers >= 0]
         before, after = (
-            self._shares[latest(self._numbers, self._days, numbers[rows], ints(days)[rows])]
+            self._shares[latest(self._numbers, self._days, numbers, ints(days)[rows])]
             for days in (first, last)
         )
         factor[rows] = after / before

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Flags, Ints, flags, ints, timeline
+from dividx_cli.arrays import Flags, Ints, flags, ints, present, timeline
 
 
 def in_key_order(frame: pl.DataFrame, key: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -19,27 +19,25 @@ def in_key_order(frame: pl.DataFrame, key: list[str]) -> tuple[pl.DataFrame, pl.
 
 def _steps(frame: pl.DataFrame, key: list[str]) -> tuple[bool, Flags]:
     """Whether any row comes before the one above it, and which rows tie with a neighbour."""
-    tied, falls = np.ones(max(frame.height - 1, 0), bool), False
+    tied, falls = np.arange(1, frame.height), False
     for name in key:
-        if not tied.any():
+        if not len(tied):
             break
-        lower, same = _against_row_above(frame[name])
-        falls |= bool((tied & lower).any())
-        tied &= same
+        lower, same = _against_row_above(frame[name], tied)
+        falls |= bool(lower.any())
+        tied = tied[same]
     ties = np.zeros(frame.height, bool)
-    ties[1:] |= tied
-    ties[:-1] |= tied
+    ties[tied] = ties[tied - 1] = True
     return falls, ties
 
 
-def _against_row_above(column: pl.Series) -> tuple[Flags, Flags]:
-    """Which rows are lower, and which the same. An empty cell is the lowest."""
+def _against_row_above(column: pl.Series, rows: Ints) -> tuple[Flags, Flags]:
+    """Which of the rows are lower, and which the same. An empty cell is the lowest."""
     if column.dtype != pl.String:
-        numbers = ints(column)
-        return numbers[1:] < numbers[:-1], numbers[1:] == numbers[:-1]
-    row, above = column[1:], column[:-1]
-    emptied = row.is_null() & above.is_not_null()
-    return flags(row < above) | flags(emptied), flags(row.eq_missing(above))
+        steps = np.diff(ints(column))[rows - 1]
+        return steps < 0, steps == 0
+    row, above = column[rows], column[rows - 1]
+    return flags(row < above) | (~present(row) & present(above)), flags(row.eq_missing(above))
 
 
 class RowFinder:
