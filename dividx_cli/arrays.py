@@ -30,8 +30,9 @@ def ints(column: pl.Series) -> Ints:
     """Whole numbers or day numbers, with `NO_DAY` for empty cells."""
     if column.null_count() == len(column):
         return np.full(len(column), NO_DAY)
-    numbers = column.cast(pl.Int64)
-    return (numbers.fill_null(NO_DAY) if numbers.has_nulls() else numbers).to_numpy()
+    numbers = column.cast(pl.Int32 if column.dtype == pl.Date else pl.Int64)
+    numbers = numbers.fill_null(NO_DAY) if numbers.has_nulls() else numbers
+    return numbers.to_numpy().astype(np.int64, copy=False)
 
 
 def floats(column: pl.Series) -> Floats:

@@ -9,7 +9,7 @@ import polars as pl
 
 from dividx_cli.api.data import DateLike, PathLike, as_date, locate_data
 from dividx_cli.api.frames import TableLike, as_files
-from dividx_cli.background import workers
+from dividx_cli.background import worker
 from dividx_cli.definition.loader import (
     CURRENT_RULE_BOOK,
     Definition,
@@ -85,7 +85,7 @@ class Desk:
         """
         written, writing = [], {}
         failures: dict[str, DividxError] = {}
-        with workers() as writer:
+        with worker() as writer:
             for count, definition in enumerate(definitions):
                 progress(f"Reviewing {definition.id}", count / len(definitions))
                 try:

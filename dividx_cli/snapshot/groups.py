@@ -1,17 +1,14 @@
 """The three groups of measures: from prices, from dividends and from financial statements."""
 
-from dataclasses import replace
 from datetime import timedelta
-from functools import partial
 
 import numpy as np
 import polars as pl
 
 from dividx_cli.arrays import dates, flags
-from dividx_cli.background import all_of
+from dividx_cli.errors import Problems
 from dividx_cli.measures.columns import EARNINGS, HISTORY, STATEMENTS, YEARS
 from dividx_cli.measures.needs import Needs
-from dividx_cli.notes import Notes
 from dividx_cli.snapshot import fundamentals, market_data
 from dividx_cli.snapshot.days import DataDays
 from dividx_cli.snapshot.dividend_history import dividend_history
@@ -20,21 +17,16 @@ from dividx_cli.snapshot.payments import Payments, load_payments
 from dividx_cli.snapshot.scope import Columns, Scope
 from dividx_cli.snapshot.sharing import Group
 
-# With fewer securities, starting threads costs more than they save.
-_WORTH_THREADS = 1_000
-
 
 def measure(scope: Scope, days: DataDays, needs: Needs, columns: set[str]) -> Columns:
-    """The groups are measured side by side, and their notes are then put in order."""
-    groups = _groups(days, columns)
-    scopes = [replace(scope, notes=Notes()) for _ in range(1 + len(groups))]
-    tasks = [partial(market_data.measure, scopes[0], days, needs, columns)]
-    tasks += [partial(group.of, own) for group, own in zip(groups, scopes[1:], strict=True)]
-    parts = all_of(tasks, side_by_side=len(scope.sids) >= _WORTH_THREADS)
+    problems = Problems()
     measured: Columns = {}
-    for part, own in zip(parts, scopes, strict=True):
-        measured |= part
-        scope.notes.include(own.notes)
+    with problems.gather():
+        measured |= market_data.measure(scope, days, needs, columns)
+    for group in _groups(days, columns):
+        with problems.gather():
+            measured |= group.of(scope)
+    problems.raise_if_any()
     if columns & HISTORY:
         paid = [bool(np.any(measured[f"dps_{k}"])) for k in range(YEARS)]
         if any(paid) and not paid[-1]:

@@ -19,25 +19,30 @@ def in_key_order(frame: pl.DataFrame, key: list[str]) -> tuple[pl.DataFrame, pl.
 
 def _steps(frame: pl.DataFrame, key: list[str]) -> tuple[bool, Flags]:
     """Whether any row comes before the one above it, and which rows tie with a neighbour."""
-    tied, falls = np.arange(1, frame.height), False
+    tied, falls = np.ones(max(frame.height - 1, 0), bool), False
     for name in key:
-        if not len(tied):
+        if not tied.any():
             break
         lower, same = _against_row_above(frame[name], tied)
-        falls |= bool(lower.any())
-        tied = tied[same]
+        falls |= bool((tied & lower).any())
+        tied &= same
     ties = np.zeros(frame.height, bool)
-    ties[tied] = ties[tied - 1] = True
+    ties[1:] |= tied
+    ties[:-1] |= tied
     return falls, ties
 
 
-def _against_row_above(column: pl.Series, rows: Ints) -> tuple[Flags, Flags]:
-    """Which of the rows are lower, and which the same. An empty cell is the lowest."""
+def _against_row_above(column: pl.Series, asked: Flags) -> tuple[Flags, Flags]:
+    """Which rows are lower, and which the same. An empty cell is the lowest."""
     if column.dtype != pl.String:
-        steps = np.diff(ints(column))[rows - 1]
-        return steps < 0, steps == 0
-    row, above = column[rows], column[rows - 1]
-    return flags(row < above) | (~present(row) & present(above)), flags(row.eq_missing(above))
+        numbers = ints(column)
+        return numbers[1:] < numbers[:-1], numbers[1:] == numbers[:-1]
+    # Text is dear to compare, and few rows are still tied when its turn comes.
+    (lower, same), rows = np.zeros((2, len(asked)), bool), np.flatnonzero(asked)
+    row, above = column[rows + 1], column[rows]
+    lower[rows] = flags(row < above) | (~present(row) & present(above))
+    same[rows] = flags(row.eq_missing(above))
+    return lower, same
 
 
 class RowFinder:

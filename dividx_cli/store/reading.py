@@ -45,7 +45,7 @@ class Unread:
         repeats = pl.concat([alike, unlisted]).select(given)
         if problems := problems + duplicate_problems(repeats, spec, self.source):
             raise InputError(*problems)
-        return Checked(frame.rechunk(), unlisted)
+        return Checked(frame, unlisted)
 
     def narrowed(self, columns: tuple[str, ...]) -> "Unread":
         """With only its key and these columns."""

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterable
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from dividx_cli.arrays import Ints
-from dividx_cli.background import all_of
-from dividx_cli.errors import InputError, Problems, bad_input
+from dividx_cli.errors import Problems, bad_input
 from dividx_cli.files.layouts.reading import read_mapped
 from dividx_cli.files.options import DETECT, ReadOptions
 from dividx_cli.store.actions import Actions
@@ -57,7 +55,6 @@ class Store:
         self.shared = shared
         """Several indices read it in one run, so work that they have in common is worth keeping."""
         self._kept: dict[object, Any] = {}
-        self._loaded: set[str] = set()
         self._fingerprints = Fingerprints(self.version.sha256)
 
     def files(self, name: str) -> list[Path]:
@@ -110,12 +107,12 @@ class Store:
         with problems.gather():
             self.scan("securities")
             self.table("securities")
-        names = dict.fromkeys([*required, *optional])
-        new = [n for n in names if n not in self._loaded and (n in required or self._listed(n))]
-        with problems.gather():
-            all_of([partial(self._load, name, not problems.found) for name in new])
+        numbered = not problems.found
+        for name in dict.fromkeys([*required, *optional]):
+            with problems.gather():
+                if name in required or self.has(name):
+                    self._load(name, numbered)
         problems.raise_if_any()
-        self._loaded.update(new)
 
     def fingerprints(self, names: Iterable[str]) -> dict[str, str]:
         """The SHA-256 of each file behind the tables, by its name within the store."""
@@ -163,13 +160,6 @@ class Store:
     def attributes(self, day: date, sids: Ints | None = None) -> pl.DataFrame:
         """One row for each of `sids`, or for every security, as it stood on `day`."""
         return self.securities.on(day, sids, self.table("markets"))
-
-    def _listed(self, name: str) -> bool:
-        """As `has`, but a table whose files cannot be told is there too, and fails when read."""
-        try:
-            return self.has(name)
-        except InputError:
-            return True
 
     def _load(self, name: str, numbered: bool) -> None:
         """Without sound securities a table cannot be `numbered`, but it can still be checked."""

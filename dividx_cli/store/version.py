@@ -6,14 +6,12 @@ import mmap
 import os
 import weakref
 from contextlib import ExitStack, suppress
-from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import polars as pl
 
-from dividx_cli.background import all_of
-from dividx_cli.errors import InputError, bad_input
+from dividx_cli.errors import InputError, Problems, bad_input
 from dividx_cli.files.options import DETECT, ReadOptions
 from dividx_cli.files.reader import scan_table
 from dividx_cli.store.basis import PER_SHARE_TABLES
@@ -77,8 +75,11 @@ class Version:
     @kept
     def scan(self, name: str) -> pl.LazyFrame:
         """A table as it is written, with only the columns that it has. Empty if there is none."""
-        scans = [partial(self.scan_part, name, file) for file in self.files(name)]
-        parts = all_of(scans, side_by_side=False)
+        problems, parts = Problems(), []
+        for file in self.files(name):
+            with problems.gather():
+                parts.append(self.scan_part(name, file))
+        problems.raise_if_any()
         if not parts:
             required = {c.name: c.dtype for c in table_spec(name).columns if c.required}
             return pl.LazyFrame(schema=required)

@@ -41,7 +41,7 @@ def command(
     from dividx_cli.api.data import locate_data
     from dividx_cli.api.levels import Calculator, holdings_definition
     from dividx_cli.api.reviews import definition_of
-    from dividx_cli.background import workers
+    from dividx_cli.background import worker
     from dividx_cli.cli.views import levels as view
     from dividx_cli.levels.assembly import SeriesChoice
     from dividx_cli.output.levels_folder import LevelsWriter
@@ -54,7 +54,7 @@ def command(
         definition = holdings_definition(holdings, settings)
     choice = SeriesChoice.of(definition, base_value, currencies or (), hedges or ())
     members = CurrentFiles(current or (), reading)
-    with console.progress() as progress, workers() as renderer:
+    with console.progress() as progress, worker() as renderer:
         writer = LevelsWriter(renderer, levels_only)
         calculator = Calculator(locate_data(data, progress), last, reading, overrides, members)
         if holdings is None:
