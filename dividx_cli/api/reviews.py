@@ -81,11 +81,13 @@ class Desk:
     ) -> tuple[list[tuple[Review, Path]], dict[str, DividxError]]:
         """The reviews with their folders and, by index, why the others have none.
 
-        Each folder is written while the next index is reviewed.
+        While one index is reviewed, later ones are measured and earlier ones written.
         """
         written, writing = [], {}
         failures: dict[str, DividxError] = {}
-        with worker() as writer:
+        with worker() as measurer, worker() as writer:
+            for definition in definitions[1:]:
+                self.reviewer.measure_ahead(definition, kind, measurer)
             for count, definition in enumerate(definitions):
                 progress(f"Reviewing {definition.id}", count / len(definitions))
                 try:

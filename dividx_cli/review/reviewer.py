@@ -1,6 +1,8 @@
 """Finds the review that a date asks for, its current members, and the reviews it is built on."""
 
 from collections.abc import Collection
+from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 
@@ -8,7 +10,7 @@ import polars as pl
 
 from dividx_cli.definition.loader import Definition
 from dividx_cli.definition.timing import ReviewKind
-from dividx_cli.errors import InputError, Problems, bad_input
+from dividx_cli.errors import DividxError, InputError, Problems, bad_input
 from dividx_cli.notes import Notes
 from dividx_cli.review.current import CurrentFiles
 from dividx_cli.review.engine import hold_review, review_from
@@ -51,6 +53,17 @@ class Reviewer:
 
     def next_review(self, definition: Definition, kind: ReviewKind | None = None) -> Review:
         return self.review(definition, self.timetable(definition).next_review(self.asof, kind))
+
+    def measure_ahead(
+        self, definition: Definition, kind: ReviewKind | None, helper: Executor
+    ) -> None:
+        """Have `helper` do what it can of `next_review`, which is also what reports any fault."""
+        with suppress(DividxError):
+            dates = self.timetable(definition).next_review(self.asof, kind)
+            rules, asof = definition.rules(dates.close), min(self.asof, dates.close)
+            if isinstance(self.source, StoreSource):
+                members = as_holdings(self.source.members(rules, asof, Notes(), dates.announced))
+                helper.submit(self.source.measure_ahead, Occasion(rules, dates, asof), members)
 
     def review(self, definition: Definition, dates: ReviewDates) -> Review:
         rules = definition.rules(dates.close)

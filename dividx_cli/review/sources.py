@@ -24,6 +24,7 @@ from dividx_cli.selection.universe import candidates
 from dividx_cli.snapshot import year_end
 from dividx_cli.snapshot.from_file import snapshot_from_file
 from dividx_cli.snapshot.from_store import Draft
+from dividx_cli.snapshot.groups import worth_measuring_ahead
 from dividx_cli.snapshot.inputs import load_tables
 from dividx_cli.snapshot.table import SNAPSHOT, Snapshot
 from dividx_cli.store.fingerprints import sha256_of
@@ -89,9 +90,10 @@ class StoreSource:
     def measure_ahead(self, occasion: Occasion, holdings: pl.DataFrame) -> None:
         """Make a coming review's `snapshot` quick, which is also what reports any fault."""
         needs = needs_of(occasion.rules, occasion.dates.kind, holdings["security_id"])
-        draft = Draft(self.store, occasion.rules, occasion.days, needs)
-        with suppress(InputError):
-            draft.measure_ahead(_candidates(draft, occasion, holdings))
+        if worth_measuring_ahead(needs):
+            draft = Draft(self.store, occasion.rules, occasion.days, needs)
+            with suppress(InputError):
+                draft.measure_ahead(_candidates(draft, occasion, holdings))
 
     def members(
         self, rules: Rules, asof: date, notes: Notes, since: date = date.max

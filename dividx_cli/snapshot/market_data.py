@@ -29,9 +29,13 @@ def threshold_rates(scope: Scope, reference: date, stated_in: frozenset[str]) ->
 
 
 def read_ahead(scope: Scope, days: DataDays, columns: set[str]) -> None:
+    """Start on the long windows that `measure` will ask for."""
     first, last, volume = _window(days, columns)
-    if volume:  # the others are too short to be worth it
+    if volume:
         scope.store.prices.read_ahead(first, last, scope.sids, volume)
+    if "volatility_3y" in columns:
+        first = trading.window_start(days.reference, trading.VOLATILITY_MONTHS)
+        scope.store.prices.read_ahead(first, days.reference, scope.sids)
 
 
 def _window(days: DataDays, columns: set[str]) -> tuple[date, date, bool]:

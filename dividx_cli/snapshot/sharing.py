@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
+from threading import Lock
 
 import numpy as np
 
@@ -29,31 +30,39 @@ class Group:
     days: DataDays
 
     def of(self, scope: Scope) -> Columns:
-        store, key = scope.store, self._key(scope)
-        work, everyone = _work(store), np.arange(len(store.securities.ids))
-        if store.shared and len(scope.sids) > len(everyone) * _WORTH_SHARING:
-            if key in work.asked:  # one index alone is quicker on its own scope
-                self.prepare(replace(scope, sids=everyone))
-            work.asked.add(key)
-        if (done := work.done.get(key)) and not _inherits(scope):
-            positions, measured = done
-            if ((rows := positions[scope.sids]) >= 0).all():
-                return {name: values[rows] for name, values in measured.items()}
-        return self.compute(scope, self.days)
+        shelf = self._shelf(scope)
+        if _worth_sharing(scope):
+            if shelf.asked:  # one index alone is quicker on its own scope
+                self.prepare(scope)
+            shelf.asked = True
+        with shelf.lock:
+            done = None if _inherits(scope) else shelf.covering(scope)
+        if done is None or done.columns is None:
+            return self.compute(scope, self.days)
+        rows = np.searchsorted(done.sids, scope.sids)
+        return {name: values[rows] for name, values in done.columns.items()}
 
     def prepare(self, scope: Scope) -> None:
         """Measure a scope for those that lie within it. A fault is left for them to report."""
-        key, done = self._key(scope), _work(scope.store).done
-        if key in done or _inherits(scope):
-            return
-        done[key], scope = None, replace(scope, notes=Notes())
-        with suppress(InputError):
-            measured = self.compute(scope, self.days)
-            if not scope.notes.warnings:
-                done[key] = scope.positions(np.arange(len(scope.store.securities.ids))), measured
+        everyone = np.arange(len(scope.store.securities.ids))
+        scope = replace(
+            scope, sids=everyone if _worth_sharing(scope) else scope.sids, notes=Notes()
+        )
+        shelf, columns = self._shelf(scope), None
+        with shelf.lock:
+            if not _inherits(scope) and not shelf.covering(scope):
+                with suppress(InputError):
+                    columns = self.compute(scope, self.days)
+                shelf.done.append(_Done(scope.sids, None if scope.notes.warnings else columns))
 
-    def _key(self, scope: Scope) -> object:
-        return self, scope.readings.model_dump_json(exclude={"country_coverage"}), scope.fixing
+    def _shelf(self, scope: Scope) -> "_Shelf":
+        readings = scope.readings.model_dump_json(exclude={"country_coverage"})
+        return _shelf(scope.store, self, readings, scope.fixing)
+
+
+def _worth_sharing(scope: Scope) -> bool:
+    store = scope.store
+    return store.shared and len(scope.sids) > len(store.securities.ids) * _WORTH_SHARING
 
 
 def _inherits(scope: Scope) -> bool:
@@ -61,12 +70,24 @@ def _inherits(scope: Scope) -> bool:
 
 
 @dataclass(frozen=True)
-class _Work:
-    asked: set[object] = field(default_factory=set)
-    done: dict[object, tuple[Ints, Columns] | None] = field(default_factory=dict)
-    """Each security's row or -1, and the measures. None where a group cannot be shared."""
+class _Done:
+    sids: Ints
+    columns: Columns | None
+    """None if they cannot be shared."""
+
+
+@dataclass
+class _Shelf:
+    """What there is of one group, for one set of days and readings."""
+
+    done: list[_Done] = field(default_factory=list)
+    asked: bool = False
+    lock: Lock = field(default_factory=Lock)
+
+    def covering(self, scope: Scope) -> _Done | None:
+        return next((d for d in self.done if np.isin(scope.sids, d.sids).all()), None)
 
 
 @kept
-def _work(store: Store) -> _Work:
-    return _Work()
+def _shelf(store: Store, group: Group, readings: str, fixing: str) -> _Shelf:
+    return _Shelf()

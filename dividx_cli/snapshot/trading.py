@@ -12,6 +12,7 @@ from dividx_cli.snapshot.scope import Columns, Scope
 from dividx_cli.store.panels import Panel
 
 TRADING_DAYS = 252
+VOLATILITY_MONTHS = 36
 _FEWEST_RETURNS = 20
 # A history that starts this many days into a window is reported.
 _LATE_START = 14
@@ -54,11 +55,11 @@ def liquidity(
 
 def volatility(scope: Scope, day: date, required: bool = True) -> Columns:
     """The annualised standard deviation of daily USD price returns over three years."""
-    start = window_start(day, 36)
+    start = window_start(day, VOLATILITY_MONTHS)
     panel = scope.store.prices.panel(start, day, scope.sids)
     if not required and (not len(panel.days) or panel.days[0] - day_number(start) > _LATE_START):
         return {}
-    window = _window(scope, panel, day, 36, "volatility")
+    window = _window(scope, panel, day, VOLATILITY_MONTHS, "volatility")
     prices = usd_closes(scope, window) if required else _usd_closes_where_known(scope, window)
     for column, before, factor in _splits(scope, window, day):
         prices[:before, column] /= factor
@@ -97,10 +98,9 @@ def split_factors(scope: Scope, panel: Panel, day: date) -> Floats:
 def _splits(scope: Scope, panel: Panel, day: date) -> Iterator[tuple[int, int, float]]:
     """Each split's column, the number of rows before it, and its factor."""
     if len(panel.days):
-        for action in scope.store.actions.between(to_date(panel.days[0]), day, scope.sids):
-            if action.split_factor != 1:
-                before = np.searchsorted(panel.days, day_number(action.ex_date))
-                yield int(scope.positions(np.array(action.sid))), int(before), action.split_factor
+        sids, days, factors = scope.store.actions.splits(int(panel.days[0]), day, scope.sids)
+        columns, before = scope.positions(sids), np.searchsorted(panel.days, days)
+        yield from zip(columns.tolist(), before.tolist(), factors.tolist(), strict=True)
 
 
 def _window(scope: Scope, panel: Panel, day: date, months: int, measure: str) -> Panel:

@@ -90,6 +90,7 @@ class Actions:
         self.table = table.sort("sid", "ex_date", order, "other_id")
         splits = with_split_factor(self.table).filter(pl.col("factor") != 1)
         self._splits = RowFinder(splits, "ex_date", securities)
+        self._split_factors = floats(splits["factor"])
         self._has_split = np.isin(np.arange(securities), ints(splits["sid"]))
         running = splits.select(pl.col("factor").cum_prod().over("sid")).to_series()
         self._shares_since_start = np.append(floats(running), 1.0)
@@ -103,6 +104,11 @@ class Actions:
         rows = np.flatnonzero((self._days > day_number(after)) & (self._days <= day_number(until)))
         rows = rows if sids is None else rows[np.isin(self._sids[rows], sids, kind="table")]
         return as_actions(rows_at(self.table, rows)) if len(rows) else []
+
+    def splits(self, after: int, until: date, sids: Ints) -> tuple[Ints, Ints, Floats]:
+        """The security, day and factor of those actions `between` that give or take shares."""
+        rows = self._splits.between(sids, after + 1, day_number(until))
+        return self._splits.sids[rows], self._splits.days[rows], self._split_factors[rows]
 
     def split_factor(self, sids: Ints, days: Ints | int, until: date) -> Floats:
         """How many shares on `until` one share of each security's day has become."""

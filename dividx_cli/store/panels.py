@@ -12,6 +12,23 @@ _SLICE_ROWS = 100_000
 
 
 @dataclass(frozen=True)
+class Extent:
+    """The days and securities of one read, and whether it has their volumes."""
+
+    start: int
+    end: int
+    sids: Ints
+    volume: bool
+
+    def meets(self, other: "Extent") -> bool:
+        return self.start <= other.end and other.start <= self.end
+
+    def covers(self, other: "Extent") -> bool:
+        within = self.start <= other.start and other.end <= self.end and self.volume >= other.volume
+        return within and bool(np.isin(other.sids, self.sids, kind="table").all())
+
+
+@dataclass(frozen=True)
 class Panel:
     """Days down, securities across, NaN where there is no price."""
 
@@ -19,6 +36,27 @@ class Panel:
     sids: Ints
     close: Floats
     volume: Floats | None = None
+
+    @classmethod
+    def stacked(cls, parts: "list[Panel]") -> "Panel":
+        """Panels of the same securities, in order of their days."""
+        days, close = np.concatenate([p.days for p in parts]), np.vstack([p.close for p in parts])
+        volumes = [part.volume for part in parts if part.volume is not None]
+        return cls(days, parts[0].sids, close, np.vstack(volumes) if volumes else None)
+
+    def part(self, extent: Extent) -> "Panel":
+        """What a read of that extent would give, as far as this panel has its days."""
+        column_of = np.zeros(self.sids.max(initial=0) + 1, np.int64)
+        column_of[self.sids] = np.arange(len(self.sids))
+        rows = slice(*np.searchsorted(self.days, [extent.start, extent.end + 1]))
+        columns, volume = column_of[extent.sids], None
+        days, close = self.days[rows], self.close[rows].take(columns, axis=1)
+        if extent.volume and self.volume is not None:
+            volume = self.volume[rows].take(columns, axis=1)
+        if (idle := np.isnan(close).all(axis=1)).any():
+            days, close = days[~idle], close[~idle]
+            volume = None if volume is None else volume[~idle]
+        return Panel(days, extent.sids, close, volume)
 
     def between(self, first: date, last: date) -> "Panel":
         rows = slice(*np.searchsorted(self.days, [day_number(first), day_number(last) + 1]))
@@ -44,40 +82,9 @@ class Panel:
         return close, days
 
 
-@dataclass(frozen=True)
-class Span:
-    """A panel that was read and checked, and so can serve any request that falls within it."""
-
-    start: int
-    end: int
-    column_of: Ints
-    panel: Panel
-
-    def covers(self, start: int, end: int, sids: Ints, volume: bool) -> bool:
-        within = self.start <= start and end <= self.end
-        return (
-            within
-            and (self.panel.volume is not None or not volume)
-            and bool((self.column_of[sids] >= 0).all())
-        )
-
-    def part(self, start: int, end: int, sids: Ints, volume: bool) -> Panel:
-        panel, columns = self.panel, self.column_of[sids]
-        rows = slice(*np.searchsorted(panel.days, [start, end + 1]))
-        days, close = panel.days[rows], panel.close[rows].take(columns, axis=1)
-        volumes = (
-            panel.volume[rows].take(columns, axis=1)
-            if volume and panel.volume is not None
-            else None
-        )
-        if (idle := np.isnan(close).all(axis=1)).any():
-            days, close = days[~idle], close[~idle]
-            volumes = None if volumes is None else volumes[~idle]
-        return Panel(days, sids, close, volumes)
-
-
-def as_panel(rows: pl.DataFrame, start: int, end: int, sids: Ints) -> Panel:
+def as_panel(rows: pl.DataFrame, extent: Extent) -> Panel:
     """A slice at a time, so that the working arrays stay in the processor's cache."""
+    start, end, sids = extent.start, extent.end, extent.sids
     traded = np.zeros(max(end - start + 1, 0), bool)
     slices = list(rows.iter_slices(_SLICE_ROWS))
     for part in slices:

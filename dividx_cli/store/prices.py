@@ -10,7 +10,7 @@ import polars as pl
 
 from dividx_cli.arrays import Ints, dates, day_number, to_date
 from dividx_cli.errors import InputError, bad_input
-from dividx_cli.store.panels import Panel, Span, as_panel
+from dividx_cli.store.panels import Extent, Panel, as_panel
 from dividx_cli.store.tables import PRICES
 from dividx_cli.store.validation import validate, value_problems
 
@@ -38,13 +38,12 @@ class Prices:
         self._written = written.select(
             "date", "security_id", "close", *["volume"] * self.has_volume
         )
-        self._ids = ids
+        self._ids, self._everyone = ids, np.arange(len(ids))
         self._until = until
         self._share = share
-        self._recent: deque[Span] = deque(maxlen=4)
-        self._shared: deque[Span] = deque(maxlen=64)
-        self._ahead: deque[Span] = deque(maxlen=1)
-        self._planned: list[tuple[int, int, Future[Span]]] = []
+        self._recent: deque[tuple[Extent, Panel]] = deque(maxlen=4)
+        self._ahead: deque[tuple[Extent, Future[Panel]]] = deque(maxlen=64 if share else 2)
+        self._planned: list[tuple[Extent, Future[Panel]]] = []
         self._reader = ThreadPoolExecutor(max_workers=1)
         self._checked = False
 
@@ -85,53 +84,33 @@ class Prices:
         cells = (end - start) * 5 / 7 * len(self._ids) * (1 + self.has_volume)
         if self._planned or end - start < 2 * _PLANNED_DAYS or cells > _PLANNED_CELLS:
             return
-        everyone = np.arange(len(self._ids))
         for day in range(start, end + 1, _PLANNED_DAYS):
-            days = day, min(day + _PLANNED_DAYS - 1, end)
-            read = self._reader.submit(self._span, *days, everyone, self.has_volume)
-            self._planned.append((*days, read))
+            year = Extent(day, min(day + _PLANNED_DAYS - 1, end), self._everyone, self.has_volume)
+            self._planned.append((year, self._reader.submit(self._panel, year)))
 
-    def _as_planned(self, first: date, last: date, sids: Ints, volume: bool) -> Panel | None:
-        """As `panel`, if the plan has those days and found no fault in them."""
-        start, end, plan = day_number(first), day_number(min(last, self._until)), self._planned
-        if not plan or not plan[0][0] <= start <= end <= plan[-1][1]:
-            return None
-        try:
-            spans = [
-                read.result() for since, until, read in plan if since <= end and until >= start
-            ]
-        except InputError:
-            return None  # the fault may be among other securities than these
-        parts = [span.part(start, end, sids, volume) for span in spans]
-        days, close = np.concatenate([p.days for p in parts]), np.vstack([p.close for p in parts])
-        volumes = [part.volume for part in parts if part.volume is not None]
-        return Panel(days, sids, close, np.vstack(volumes) if volumes else None)
-
-    def read_ahead(self, first: date, last: date, sids: Ints, volume: bool) -> None:
-        """Keep the rows for a later call of `panel`, which is also what reports any fault."""
-        if not self._planned and (self.has_volume or not volume):
-            start, end = day_number(first), day_number(min(last, self._until))
-            with suppress(InputError):
-                self._ahead.append(self._span(start, end, sids, volume))
+    def read_ahead(self, first: date, last: date, sids: Ints, volume: bool = False) -> None:
+        """Start on a `panel` that will be asked for. It is that call which reports any fault."""
+        asked = self._extent(
+            first, last, self._everyone if self._share and volume else sids, volume
+        )
+        begun = any(extent.covers(asked) for extent, _ in tuple(self._ahead))
+        if not begun and not self._is_planned(asked) and (self.has_volume or not volume):
+            self._ahead.append((asked, self._reader.submit(self._panel, asked)))
 
     def panel(self, first: date, last: date, sids: Ints, volume: bool = False) -> Panel:
         """The closes of `sids`, on the days from `first` to `last` on which any of them traded."""
         if volume and not self.has_volume:
             fix = "Add it: the index has a liquidity screen."
             raise bad_input(self.source, "has no column 'volume'", fix)
-        if planned := self._as_planned(first, last, sids, volume):
-            return planned
-        start, end = day_number(first), day_number(min(last, self._until))
-        for known in (*self._recent, *self._ahead, *self._shared):
-            if known.covers(start, end, sids, volume):
-                return known.part(start, end, sids, volume)
+        asked = self._extent(first, last, sids, volume)
+        if known := self._known(asked):
+            return known
         if self._share and volume:
-            # A fault among other indices' securities must not stop this one.
-            with suppress(InputError):
-                self._shared.append(self._span(start, end, np.arange(len(self._ids)), volume))
-                return self._shared[-1].part(start, end, sids, volume)
-        self._recent.appendleft(self._span(start, end, sids, volume))
-        return self._recent[0].panel
+            self.read_ahead(first, last, sids, volume)
+            if known := self._known(asked):
+                return known
+        self._recent.appendleft((asked, panel := self._panel(asked)))
+        return panel
 
     def with_any_volumes(self, first: date, last: date, sids: Ints) -> Panel:
         """With volumes if they are there and sound. Bad ones stop only the rules that read them."""
@@ -139,25 +118,45 @@ class Prices:
             return self.panel(first, last, sids, self.has_volume)
         return self.panel(first, last, sids)
 
-    def _span(self, start: int, end: int, sids: Ints, volume: bool) -> Span:
-        rows = self._read(start, end, sids, volume)
-        column_of = np.full(len(self._ids), -1)
-        column_of[sids] = np.arange(len(sids))
-        panel = as_panel(rows, start, end, sids)
+    def _extent(self, first: date, last: date, sids: Ints, volume: bool) -> Extent:
+        return Extent(day_number(first), day_number(min(last, self._until)), sids, volume)
+
+    def _is_planned(self, asked: Extent) -> bool:
+        plan = self._planned
+        return bool(plan) and plan[0][0].start <= asked.start <= asked.end <= plan[-1][0].end
+
+    def _known(self, asked: Extent) -> Panel | None:
+        """From a read that holds more. One that failed may have done so on other securities."""
+        with suppress(InputError):
+            if self._is_planned(asked):
+                years = (read for year, read in self._planned if year.meets(asked))
+                return Panel.stacked([read.result().part(asked) for read in years])
+        for extent, panel in self._recent:
+            if extent.covers(asked):
+                return panel.part(asked)
+        for extent, read in tuple(self._ahead):
+            with suppress(InputError):
+                if extent.covers(asked):
+                    return read.result().part(asked)
+        return None
+
+    def _panel(self, extent: Extent) -> Panel:
+        rows = self._read(extent)
+        panel = as_panel(rows, extent)
         # A repeated key fills one cell twice, and a bad close fills none.
         filled = np.count_nonzero((panel.close > 0) & (panel.close < np.inf))
-        sound = not volume or rows["volume"].is_between(0, np.inf, closed="left").all()
+        sound = not extent.volume or rows["volume"].is_between(0, np.inf, closed="left").all()
         if not sound or filled != rows.height:
-            raise self._faults(rows, sids)
-        return Span(start, end, column_of, panel)
+            raise self._faults(rows, extent.sids)
+        return panel
 
-    def _read(self, start: int, end: int, sids: Ints, volume: bool) -> pl.DataFrame:
-        rows = self._rows.filter(pl.col("date").is_between(to_date(start), to_date(end)))
-        ids = self._ids.gather(sids)
-        if len(sids) < len(self._ids) / 4:
+    def _read(self, extent: Extent) -> pl.DataFrame:
+        days = pl.col("date").is_between(to_date(extent.start), to_date(extent.end))
+        rows, ids = self._rows.filter(days), self._ids[extent.sids]
+        if len(ids) < len(self._ids) / 4:
             rows = rows.filter(pl.col("security_id").is_in(ids.implode()))
         column = pl.col("security_id").cast(pl.Enum(ids), strict=False).to_physical()
-        values = ["close", "volume"] if volume else ["close"]
+        values = ["close", "volume"] if extent.volume else ["close"]
         rows = rows.select(*values, day=pl.col("date").to_physical(), column=column)
         return self._collect(rows.drop_nulls("column"))
 

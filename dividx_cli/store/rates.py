@@ -34,11 +34,12 @@ class Rates:
 
     def __init__(self, table: pl.DataFrame, fixing: str, source: str) -> None:
         self.source = source
-        self._table, self._fixing = table, fixing
+        self._table, self._days = table, ints(table["date"])
+        self._own_fixing = flags(table["fixing"].fill_null("london") == fixing)
         # The table is sorted by currency, so each one's rows are a slice of it.
         runs = table["currency"].rle().struct.unnest()
-        starts = np.cumsum([0, *runs["len"]]).tolist()
-        self._slices = list(zip(runs["value"], starts, runs["len"], strict=False))
+        rows = np.split(np.arange(table.height), np.cumsum(ints(runs["len"])))
+        self._rows: dict[str, Ints] = dict(zip(runs["value"], rows, strict=False))
         self._kept: dict[object, Any] = {}
 
     def lookup(self, unit: str, days: Ints, column: str = "per_usd") -> tuple[Floats, Ints]:
@@ -135,20 +136,19 @@ class Rates:
     @kept
     def quoted(self, currency: str, column: str) -> tuple[Ints, Floats]:
         """The days with a rate, and the rates, in major units."""
-        parts = [
-            (self._table.slice(start, length), subunits(unit))
-            for unit, start, length in self._slices
-            if major(unit) == currency
+        own = [
+            (rows, subunits(unit)) for unit, rows in self._rows.items() if major(unit) == currency
         ]
-        if not parts:
+        if not own:
             return np.array([], np.int64), np.array([])
-        rows = pl.concat(part for part, _ in parts)
-        rates = np.concatenate([floats(part[column]) / size for part, size in parts])
-        days, own = (
-            ints(rows["date"]),
-            flags(rows["fixing"].fill_null("london") == self._fixing),
-        )
+        rows = np.concatenate([rows for rows, _ in own])
+        rates = np.concatenate([self._numbers(column)[rows] / size for rows, size in own])
+        days = self._days[rows]
         # The index's own fixing comes last in its day, and so is the one that is found.
-        order = np.argsort(2 * days + own, kind="stable")
+        order = np.argsort(2 * days + self._own_fixing[rows], kind="stable")
         order = order[~np.isnan(rates[order])]
         return days[order], rates[order]
+
+    @kept
+    def _numbers(self, column: str) -> Floats:
+        return floats(self._table[column])
