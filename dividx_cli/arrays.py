@@ -44,7 +44,7 @@ def flags(column: pl.Series) -> Flags:
     """False for empty cells."""
     if not column.count():
         return np.zeros(len(column), bool)
-    return (column.fill_null(False) if column.has_nulls() else column).to_numpy()
+    return column.cast(pl.UInt8).to_numpy() == 1 if column.has_nulls() else column.to_numpy()
 
 
 def present(column: pl.Series) -> Flags:

@@ -37,9 +37,9 @@ def _against_row_above(column: pl.Series, asked: Flags) -> tuple[Flags, Flags]:
     if column.dtype != pl.String:
         numbers = ints(column)
         return numbers[1:] < numbers[:-1], numbers[1:] == numbers[:-1]
-    # Text is dear to compare, and few rows are still tied when its turn comes.
-    (lower, same), rows = np.zeros((2, len(asked)), bool), np.flatnonzero(asked)
-    row, above = column[rows + 1], column[rows]
+    # Text is dear to compare, and after a first column few rows are still tied.
+    rows = slice(None) if asked.all() else np.flatnonzero(asked)
+    (lower, same), row, above = np.zeros((2, len(asked)), bool), column[1:][rows], column[:-1][rows]
     lower[rows] = flags(row < above) | (~present(row) & present(above))
     same[rows] = flags(row.eq_missing(above))
     return lower, same

@@ -1,5 +1,6 @@
 """Securities and their attributes, which can change over time."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from datetime import date
 from functools import cache, cached_property
@@ -102,15 +103,18 @@ class Securities:
         return [self.units[position] for position in np.flatnonzero(used)]
 
     def country_on(self, sid: int, day: date) -> str:
-        first, stop = np.searchsorted(self._sids, [sid, sid + 1])
-        later = np.searchsorted(self._days[first + 1 : stop], day_number(day), side="right")
-        return self._countries[int(first + later)]
+        first, stop = self._bounds[sid : sid + 2]
+        return self._countries[bisect_right(self._days, day_number(day), first + 1, stop) - 1]
 
     def requoted(self, sids: Ints, after: date, until: date) -> list[tuple[int, date]]:
         """Securities whose quoting unit changes in a span, with the first day of the new one."""
         rows = np.flatnonzero((np.diff(self._unit_of_row) != 0) & (np.diff(self._sids) == 0)) + 1
         changes = [(int(self._sids[row]), to_date(self._days[row])) for row in rows]
         return [(sid, day) for sid, day in changes if after < day <= until and sid in sids]
+
+    @cached_property
+    def _bounds(self) -> list[int]:
+        return [*self._first_rows.tolist(), len(self._sids)]
 
     @cached_property
     def _countries(self) -> list[str]:

@@ -69,7 +69,6 @@ class Reviews:
         run.state.last_review, run.horizon = dates, self.next_reconstitution
         if dates.kind == "reconstitution":
             run.state.reconstitution = Reconstitution(dates, review.members, _evidence(review))
-            self._measure_next(run, review)
         sids = run.store.securities.sids(review.proforma["security_id"])
         unchanged = dates.kind == "capping" and not any(review.proforma["capped_by"])
         if unchanged and np.array_equal(sids, run.members):
@@ -77,6 +76,8 @@ class Reviews:
         basket = replace(run.quote(sids), shares=floats(review.proforma["index_shares"]).copy())
         detail = ", ".join(f"{n} {word}" for n, word in _counts(run.members, sids) if n)
         hand_over(run, basket, dates.kind, dates.effective, detail)
+        if dates.kind == "reconstitution":
+            self._measure_next(run, review)
 
     def evidence(self, run: Run) -> Evidence:
         """That of the reconstitution in force."""
