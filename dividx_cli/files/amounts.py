@@ -10,6 +10,26 @@ _TERMS = r"^([\d.]+) ?(?:[:/]|-?for-?) ?([\d.]+)$"
 _SYMBOLS = {"US$": "USD", "£": "GBP", "€": "EUR", "A$": "AUD", "AU$": "AUD"}
 _SYMBOLS |= {"C$": "CAD", "CA$": "CAD", "HK$": "HKD", "NZ$": "NZD", "p": "GBp"}
 _SYMBOLS |= {"S$": "SGD", "NT$": "TWD", "R$": "BRL"}
+_DOLLARS = ("USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN", "BRL", "CLP", "COP")
+
+
+def symbol_column(name: str) -> str:
+    """Holds the symbols that were written beside a column's figures, until they are settled."""
+    return f"{name}_written_with"
+
+
+def symbols_in(cells: pl.Series) -> pl.Series | None:
+    """Each cell's currency symbol, if any has one."""
+    if cells.dtype != pl.String or not cells.str.contains("[$£€¥]").any():
+        return None
+    return cells.str.extract(r"([A-Z]{0,2}\$|[£€¥])")
+
+
+def currencies_written(symbol: str) -> tuple[str, ...]:
+    """Those that a symbol may stand for."""
+    if symbol in _SYMBOLS:
+        return (_SYMBOLS[symbol],)
+    return ("JPY", "CNY", "CNH") if symbol == "¥" else _DOLLARS
 
 
 def currency_beside(cells: pl.Series) -> tuple[pl.Series, pl.Series] | None:

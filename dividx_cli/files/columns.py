@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from dividx_cli.errors import Problems, some
+from dividx_cli.files.amounts import symbol_column, symbols_in
 from dividx_cli.files.dates import Days, parse_day
 from dividx_cli.files.headers import Source, match_headers
 from dividx_cli.files.labels import NEVER_CALCULATED, UNCALCULATED, UnreadableError, label_reader
@@ -33,6 +34,10 @@ def conform(sheet: Sheet, table: Table, options: ReadOptions) -> pl.DataFrame:
     sources = match_headers(sheet.headers, table, sheet.source, problems)
     frame = convert(sheet, table, sources, sources, options, problems)
     problems.raise_if_any()
+    for name in (column.name for column in table.columns if column.per_share):
+        symbols = symbols_in(sheet.columns[sources[name].position]) if name in sources else None
+        if symbols is not None:
+            frame = frame.with_columns(symbols.alias(symbol_column(name)))
     return frame
 
 

@@ -29,6 +29,8 @@ class Column:
     choices: tuple[str, ...] = ()
     hint: bool = False
     """Whether it only helps to tell securities apart, so that an odd value counts as none."""
+    per_share: bool = False
+    """Money in the row's `currency` or else the quoting unit, which a symbol may contradict."""
 
     @property
     def dtype(self) -> pl.DataType:

@@ -3,12 +3,14 @@
 import polars as pl
 
 from dividx_cli.errors import bad_input, some
+from dividx_cli.files.amounts import currencies_written
 from dividx_cli.files.currencies import MINOR_UNITS, major, subunits
 from dividx_cli.ingest.batch import IN_QUOTED_UNIT, QUOTED_IN, Batch
+from dividx_cli.store.symbols import without_symbols
+from dividx_cli.store.tables import table_spec
 
 _TABLE_OF = {column: table for table, column in IN_QUOTED_UNIT.items()}
 _TABLE_OF |= {"amount": "dividends", "dividends": "dividends"}
-_WRITTEN_WITH_DOLLAR = ("USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN", "BRL", "CLP", "COP")
 
 
 def in_quoted_units(batches: list[Batch], securities: pl.DataFrame) -> list[str]:
@@ -17,6 +19,9 @@ def in_quoted_units(batches: list[Batch], securities: pl.DataFrame) -> list[str]
     # A security that has changed its currency has closes in both.
     steady = securities.filter(pl.col("currency").n_unique().over("security_id") == 1)
     for batch in batches:
+        for name, rows in batch.tables.items():
+            bare = without_symbols(rows.lazy(), table_spec(name), lambda: securities, batch.source)
+            batch.tables[name] = bare.collect()
         if batch.in_dollars and not batch.reading.currency:
             _refuse_dollars_abroad(batch, steady)
         for table in batch.tables.keys() & IN_QUOTED_UNIT:
@@ -25,7 +30,7 @@ def in_quoted_units(batches: list[Batch], securities: pl.DataFrame) -> list[str]
 
 
 def _refuse_dollars_abroad(batch: Batch, securities: pl.DataFrame) -> None:
-    abroad = securities.filter(~pl.col("currency").is_in(_WRITTEN_WITH_DOLLAR))
+    abroad = securities.filter(~pl.col("currency").is_in(currencies_written("$")))
     tables = {_TABLE_OF[column] for column in batch.in_dollars}
     for table in sorted(tables & batch.tables.keys()):
         rows = batch.tables[table]

@@ -19,6 +19,7 @@ from dividx_cli.store.fingerprints import sha256_of
 from dividx_cli.store.format_1 import with_basis_columns
 from dividx_cli.store.keeping import kept
 from dividx_cli.store.layout import table_files, table_names
+from dividx_cli.store.symbols import without_symbols
 from dividx_cli.store.tables import STORE_TABLES, table_spec
 from dividx_cli.store.transaction import PLAN, wait_until_whole
 
@@ -91,6 +92,7 @@ class Version:
             cause = f"has format {metadata[FORMAT_KEY]}, and this release reads {FORMAT_VERSION}"
             raise bad_input(file.name, cause, "Upgrade dividx.")
         rows = scan_table(file, table_spec(name), self._options, self.root / name, held)
+        rows = without_symbols(rows, table_spec(name), lambda: self.read("securities"), file.name)
         return with_basis_columns(rows, name, metadata) if name in PER_SHARE_TABLES else rows
 
     def read(self, name: str, *where: pl.Expr) -> pl.DataFrame:

@@ -2,6 +2,9 @@
 
 import pytest
 
+from dividx_cli.errors import InputError
+from dividx_cli.store.store import Store
+
 HEADERS = {"prices": "date,close", "dividends": "ex_date,amount", "indicated_dividends": "date,iad"}
 
 
@@ -45,6 +48,46 @@ def test_a_dollar_dividend_beside_closes_in_pence(desk):
     assert "--value dividend_currency=USD" in desk.refused("prices", file, "--basis", "raw")
     desk.run("prices", file, "--basis", "raw", "--value", "dividend_currency=USD")
     assert desk.rows("dividends", "amount currency") == [(0.4, "USD")]
+
+
+def test_an_actions_pounds_become_pence_and_its_euros_are_refused(desk):
+    header = "security_id,ex_date,type,amount\n"
+    file = desk.file("e.csv", header + "YEW,2025-03-14,return_of_capital,€0.31")
+    assert "€ for GBp" in desk.refused("actions", file)
+    lines = ("YEW,2025-03-14,return_of_capital,£0.31", "YEW,2025-04-14,return_of_capital,12")
+    desk.load("actions", header + "\n".join([*lines, "FIR,2025-03-14,return_of_capital,$2"]))
+    assert desk.rows("actions", "amount") == [(2,), (12,), (31,)]
+    assert "written_with" not in str(Store(desk.store).scan("actions").collect_schema())
+
+
+def test_an_eps_in_pounds_follows_the_reports_currency(desk):
+    lines = ("YEW,2023-12-31,12,,£0.5", "YEW,2024-12-31,12,GBP,£0.6")
+    desk.load("fundamentals", "\n".join(["security_id,period_end,months,currency,eps", *lines]))
+    assert desk.rows("fundamentals", "eps currency") == [(0.6, "GBP"), (50, None)]
+
+
+def csv_store(folder, table, *cells):
+    """YEW is quoted in pence until February, and in pounds from March."""
+    units = "security_id,country,currency,valid_from\nYEW,GB,GBp,\nYEW,GB,GBP,2025-03-01\n"
+    (folder / "securities.csv").write_text(units)
+    lines = [f"YEW,2025-0{month}-14,{cell}" for month, cell in enumerate(cells, 1)]
+    text = "\n".join([f"security_id,{HEADERS[table]}", *lines])
+    (folder / f"{table}.csv").write_text(text, encoding="utf-8")
+    return Store(folder)
+
+
+@pytest.mark.parametrize("table", HEADERS)
+def test_a_csv_table_that_was_never_imported_has_its_pounds_in_the_quoted_unit(tmp_path, table):
+    rows = csv_store(tmp_path, table, "£9.07", "905", "£9.10").scan(table).collect()
+    assert rows.columns == ["security_id", *HEADERS[table].split(",")]
+    assert rows[:, -1].to_list() == [907, 905, 9.1]
+
+
+@pytest.mark.parametrize("cell", ["€9", "$9", "US$9", "¥9"])
+def test_a_csv_table_is_refused_for_another_currencys_symbol(tmp_path, cell):
+    with pytest.raises(InputError, match=r"date=2025-02-14\]: close is written in another"):
+        csv_store(tmp_path, "prices", "905", cell).scan("prices")
+    assert csv_store(tmp_path, "prices", "905", "907").scan("prices").collect().height == 2
 
 
 def test_a_yield_is_no_amount(desk):

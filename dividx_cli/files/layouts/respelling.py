@@ -4,7 +4,13 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from dividx_cli.files.amounts import currency_beside, in_some_dollar, ratio_as_number
+from dividx_cli.files.amounts import (
+    currency_beside,
+    in_some_dollar,
+    ratio_as_number,
+    symbol_column,
+    symbols_in,
+)
 from dividx_cli.files.layouts.facts import from_roc
 from dividx_cli.files.layouts.rules import Binding, entries_for
 
@@ -16,6 +22,7 @@ _CURRENCY_OF["dividends"] = "dividend_currency"
 def respell(binding: Binding, positions: Mapping[str, int]) -> None:
     layout, table = binding.opened.layout, binding.table
     codes = entries_for(layout.codes, binding.opened.table)
+    per_share = {column.name for column in table.columns if column.per_share}
     for name, at in positions.items():
         cells = written = binding.sheet.columns[at]
         if name in codes:
@@ -26,6 +33,8 @@ def respell(binding: Binding, positions: Mapping[str, int]) -> None:
             cells = ratio_as_number(cells)
         if _CURRENCY_OF.get(name) in table.names and cells.dtype == pl.String:
             cells = _without_currency(binding, name, cells, positions)
+        elif name in per_share and (symbols := symbols_in(cells)) is not None:
+            binding.add(symbol_column(name), symbols)
         if cells is not written:  # beside the old, which another column may read too
             binding.add(name, cells, binding.sheet.headers[at])
 
