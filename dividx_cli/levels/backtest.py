@@ -69,7 +69,7 @@ def run_index(
     index = _run(definition, store, period, current, progress, start, observer, standing)
     run, held = index.engine.run, index.reviews.held
     if observer.sees_next_open:
-        index.engine.open_until(run.next_level_day)
+        index.open_next()
     begun = 0 if start else max(sum(r.dates.close <= period.first for r in held) - 1, 0)
     if not start and (dates := held[begun].dates).effective < period.first:
         run.notes.warn(
@@ -100,6 +100,9 @@ class _Index:
     reviews: Reviews
     check: CapCheck
     lists: SelectionLists
+
+    def open_next(self) -> None:
+        self.engine.open_until(self.engine.run.next_level_day, self.reviews.take_up_announced)
 
 
 def _run(
@@ -156,7 +159,7 @@ def _run_parents(
         events = run.rules.maintenance.extraordinary
         if observer.sees_next_open and events and events.follow_parent:
             # Replacements are chosen at the open, and a subset takes its parent's.
-            index.engine.open_until(parent.run.next_level_day)
+            index.open_next()
     return parents
 
 

@@ -64,9 +64,10 @@ class Engine:
         valuation.take_stock(self.run)
         self._proceed(progress)
 
-    def open_until(self, day: date) -> None:
-        """Go past the last close. No routine acts, and no price is read."""
+    def open_until(self, day: date, closed: Callable[[Run], None]) -> None:
+        """Go past the last close. No routine acts but `closed`, and no later price is read."""
         while self.run.day < day:
+            closed(self.run)
             self._open()
             self.run.state.day += DAY
 

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from tests.support.cli import dividx, tree
-from tests.support.levels import Market, backtest, close, near, published
+from tests.support.levels import Market, action, backtest, close, flat, near, published
 from tests.support.stores import day, rows, weekdays
 
 FIRST, LAST = "2025-03-04", "2025-04-02"
@@ -52,6 +52,26 @@ def test_day_by_day_on_a_growing_store_equals_one_run(busy):
     for name in ours:
         if name.endswith(("closing.csv", "opening.csv", "proforma.csv")):
             assert ours[name] == theirs[name], name
+
+
+def test_the_open_after_a_final_close_without_a_fixing_has_the_new_basket(tmp_path):
+    """The third Friday of April 2025 is Good Friday. D takes C's place, and splits on that day."""
+    iads = {"A": 5, "B": 4, "C": 3, "D": 2, "E": 1}
+    market = flat(tmp_path, iads=iads, first="2024-02-01", last="2025-04-30")
+    market.add(indicated_dividends=rows("security_id iad date", ("C", 0.5, "2025-02-03")))
+    market.put(actions=[action("D", "2025-04-18", "split", a=1, b=2)]).move("D", "2025-04-18", 0.5)
+    rules = market.index.read_text().replace("months: [3]", "months: [4]")
+    market.index.write_text(rules + "calculation: {needs_fixing: true}\n")
+    close(market, "2025-04-17", "--from", "2025-04-15")
+    opening = daily(market, "2025-04-17", "opening")
+    assert opening["date"].unique().to_list() == ["2025-04-21"]
+    assert dict(opening["security_id", "weight"].rows()) == near(
+        {"A": 5 / 9, "B": 3 / 9, "D": 1 / 9}, 1e-9
+    )
+    close(market, "2025-04-22", "--from", "2025-04-15", out="at_once")
+    assert opening.equals(daily(market, "2025-04-17", "opening", "at_once"))
+    close(market, "2025-04-22")
+    assert published(market) == published(market, "at_once")
 
 
 def test_missed_days_weekends_and_repeats(busy):

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from dividx_cli.arrays import Ints, floats
+from dividx_cli.arrays import Ints, day_number, floats
 from dividx_cli.errors import bad_input
 from dividx_cli.levels.changes import Removal
 from dividx_cli.levels.handover import hand_over
@@ -23,6 +23,7 @@ from dividx_cli.review.sources import StoreSource
 from dividx_cli.review.timetable import note_schedule
 from dividx_cli.schedule.reviews import ReviewDates
 from dividx_cli.snapshot.groups import worth_measuring_ahead
+from dividx_cli.snapshot.size import holding_growth
 from dividx_cli.store.tables import DELETIONS
 
 
@@ -66,6 +67,20 @@ class Reviews:
         for warning in warnings:
             review.notes.warn(warning)
         self.held.append(review)
+        self._take_up(run, review)
+
+    def take_up_announced(self, run: Run) -> None:
+        """Past the last close: a pro-forma whose final close is this day, which has no level."""
+        for review in (r for r in self.held[-1:] if r.asof < r.dates.close == run.day):
+            sids = run.store.securities.sids(review.proforma["security_id"])
+            since = np.full(len(sids), day_number(review.asof))
+            growth, _ = holding_growth(run.scope(sids), since, run.day)
+            table = review.proforma.with_columns(pl.col("index_shares") * growth)
+            table = table.filter(~run.store.actions.deleted(sids, run.day))
+            self._take_up(run, replace(review, proforma=table))
+
+    def _take_up(self, run: Run, review: Review) -> None:
+        dates = review.dates
         run.state.last_review, run.horizon = dates, self.next_reconstitution
         if dates.kind == "reconstitution":
             run.state.reconstitution = Reconstitution(dates, review.members, _evidence(review))
