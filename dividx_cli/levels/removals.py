@@ -30,6 +30,15 @@ def with_deletions(decided: list[Removal], actions: Sequence[Action]) -> list[Re
     ]
 
 
+def is_kept(run: Run, sid: int) -> bool:
+    """Whether a committee keeps a member that a rule would remove. Its decisions are noted."""
+    security_id, decisions = run.store.securities.ids[sid], run.overrides.in_force("keep", run.day)
+    own = [decision for decision in decisions if decision["security_id"] == security_id]
+    for decision in own:
+        run.notes.used(decision)
+    return bool(own)
+
+
 def is_leaving(run: Run, sid: int) -> bool:
     """Whether its removal has been decided by the latest close."""
     removals = (change for _, change in run.waiting() if isinstance(change, Removal))

@@ -3,15 +3,19 @@
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
+
+import polars as pl
 
 from dividx_cli.atomic import write_folder
 from dividx_cli.errors import bad_input
 from dividx_cli.levels.result import Levels
+from dividx_cli.levels.series import LEVEL_KEY
 from dividx_cli.notes import Notes
 from dividx_cli.output.manifest import Provenance, manifest
 from dividx_cli.output.review_folder import STATE, review_files, review_tables
-from dividx_cli.output.tables import Files, csv_bytes, json_bytes, parquet_bytes
+from dividx_cli.output.tables import SIGNIFICANT_DIGITS, Files, csv_bytes, json_bytes, parquet_bytes
 from dividx_cli.review.result import Review
 from dividx_cli.schedule.reviews import ReviewDates
 
@@ -58,6 +62,16 @@ def series_files(
     }
     document = manifest(summary, result.rules, result.warnings, provenance, files)
     return {"manifest.json": json_bytes(document), **files}
+
+
+def days_apart(rounded: pl.DataFrame, exact: pl.DataFrame) -> list[date]:
+    """Those on which the rows of `levels.csv` are not the rounded ones of `levels.parquet`."""
+    both, slack = (
+        rounded.join(exact, LEVEL_KEY, "full", coalesce=True),
+        10.0 ** (1 - SIGNIFICANT_DIGITS),
+    )
+    same = (pl.col(n).is_close(pl.col(f"{n}_right"), rel_tol=slack) for n in ("level", "divisor"))
+    return sorted(set(both.filter(~pl.all_horizontal(same).fill_null(False))["date"]))
 
 
 class LevelsWriter:

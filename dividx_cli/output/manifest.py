@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
+from typing import Any
+
+import polars as pl
 
 from dividx_cli.definition.model import Rules
 from dividx_cli.frames import only
@@ -48,15 +51,15 @@ def review_summary(review: Review) -> dict[str, object]:
                 if e.cap in held_back and (e.weight >= e.limit - EQUAL or e.cap == "concentration")
             ],
         },
-        "withdrawn": _withdrawn(review),
+        "withdrawn": withdrawn_rows(review.withdrawn, review),
         "overrides": review.notes.overrides,
     }
 
 
-def _withdrawn(review: Review) -> list[dict[str, object]]:
-    """What `verify` needs to put the announced pro-forma together again."""
-    columns = dict.fromkeys(["security_id", "deleted_on", "weight", *review.weights.labels.columns])
-    return only(review.withdrawn, *columns).to_dicts()
+def withdrawn_rows(rows: pl.DataFrame, review: Review) -> list[dict[str, Any]]:
+    """What `verify` needs of the withdrawn `rows` to put the announced pro-forma together again."""
+    labels = [name for name in review.weights.labels.columns if name in rows]
+    return only(rows, *dict.fromkeys(["security_id", "deleted_on", "weight", *labels])).to_dicts()
 
 
 def manifest(

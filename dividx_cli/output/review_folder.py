@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import polars as pl
+
 from dividx_cli.atomic import write_folder
 from dividx_cli.errors import bad_input
 from dividx_cli.output.manifest import Provenance, manifest, review_summary
@@ -14,11 +16,15 @@ STATE = "state.json"
 
 
 def review_tables(review: Review) -> Files:
+    return table_files(review.proforma, review.changes, review.selection)
+
+
+def table_files(proforma: pl.DataFrame, changes: pl.DataFrame, selection: pl.DataFrame) -> Files:
     return {
-        "proforma.csv": csv_bytes(review.proforma),
-        "proforma.parquet": parquet_bytes(review.proforma),
-        "changes.csv": csv_bytes(review.changes),
-        "selection.csv": csv_bytes(review.selection),
+        "proforma.csv": csv_bytes(proforma),
+        "proforma.parquet": parquet_bytes(proforma),
+        "changes.csv": csv_bytes(changes),
+        "selection.csv": csv_bytes(selection),
     }
 
 

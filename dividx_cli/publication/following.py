@@ -11,9 +11,11 @@ import polars as pl
 from dividx_cli.arrays import dates, day_number, floats, ints, significant
 from dividx_cli.errors import bad_input, some
 from dividx_cli.levels.run import Run
-from dividx_cli.output.manifest import hashes
-from dividx_cli.output.tables import Files, csv_bytes, from_csv, json_bytes, parquet_bytes
+from dividx_cli.output.manifest import hashes, withdrawn_rows
+from dividx_cli.output.review_folder import table_files
+from dividx_cli.output.tables import Files, from_csv, json_bytes
 from dividx_cli.review.result import Review
+from dividx_cli.review.withdrawal import reason_for
 from dividx_cli.snapshot.size import holding_growth
 
 
@@ -45,7 +47,7 @@ def follow(issue: Issue, run: Run, review: Review) -> Issue:
         table = table.with_columns((weights / weights.sum()).round(14))
         manifest["withdrawn"] = _withdrawn(manifest.get("withdrawn", []), leavers, gone, review)
 
-    reasons = {id: f"selected, then deleted on {day} and not replaced" for id, day in gone.items()}
+    reasons = {id: reason_for(day) for id, day in gone.items()}
     reason = pl.col("security_id").replace_strict(reasons, default=None, return_dtype=pl.String)
     selection = from_csv(issue.files["selection.csv"]).with_columns(
         selected=pl.when(leaves).then(pl.lit("false")).otherwise("selected"),
@@ -54,12 +56,7 @@ def follow(issue: Issue, run: Run, review: Review) -> Issue:
     changes = from_csv(issue.files["changes.csv"]).filter(~leaves)
     drops = leavers.filter(change="keep").with_columns(change=pl.lit("drop"), reason=reason)
     changes = pl.concat([changes, drops.select(changes.columns)]).sort("security_id")
-    files = {
-        "proforma.csv": csv_bytes(table),
-        "proforma.parquet": parquet_bytes(table),
-        "changes.csv": csv_bytes(changes),
-        "selection.csv": csv_bytes(selection),
-    }
+    files = table_files(table, changes, selection)
     manifest |= {"constituents": table.height, "outputs": hashes(files)}
     return Issue(files | {"manifest.json": json_bytes(manifest)}, table)
 
@@ -105,9 +102,7 @@ def _withdrawn(
 ) -> list[dict[str, Any]]:
     """As the manifest lists them, with their weights in the pro-forma as it first went out."""
     remaining = 1 - sum(row["weight"] for row in earlier)
-    labels = [name for name in review.weights.labels.columns if name in leavers]
     rows = leavers.with_columns(
         pl.col("weight") * remaining, deleted_on=pl.col("security_id").replace_strict(gone)
     )
-    columns = dict.fromkeys(["security_id", "deleted_on", "weight", *labels])
-    return earlier + rows.select(list(columns)).to_dicts()
+    return earlier + withdrawn_rows(rows, review)

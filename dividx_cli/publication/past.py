@@ -13,8 +13,7 @@ from dividx_cli.levels.assembly import Past
 from dividx_cli.levels.series import EVENT_TABLE_SCHEMA, LEVEL_KEY, LEVEL_SCHEMA, labelled
 from dividx_cli.levels.turnover import TURNOVER_SCHEMA
 from dividx_cli.notes import Notes
-from dividx_cli.output.levels_folder import VERSIONS
-from dividx_cli.output.tables import SIGNIFICANT_DIGITS
+from dividx_cli.output.levels_folder import VERSIONS, days_apart
 from dividx_cli.publication.checkpoints import Checkpoint
 from dividx_cli.publication.folder import Published
 
@@ -57,17 +56,13 @@ def _exact(published: Published, rounded: pl.DataFrame) -> pl.DataFrame:
     try:
         exact = pl.read_parquet(published.path / "levels.parquet")
         exact = exact.filter(pl.col("date") <= rounded["date"].max())
-        both = rounded.join(exact, LEVEL_KEY, "full", coalesce=True)
+        # A night that was cut short can leave a new series there that was never published.
+        known = exact.join(rounded.select(LEVEL_KEY[1:]).unique(), LEVEL_KEY[1:], "semi")
+        days = days_apart(rounded, known)
     except (OSError, pl.exceptions.PolarsError):
         return rounded
-    gaps = ((pl.col(name) / pl.col(f"{name}_right") - 1).abs() for name in ("level", "divisor"))
-    agree = pl.all_horizontal(
-        (gap < 10.0 ** (1 - SIGNIFICANT_DIGITS)).fill_null(False) for gap in gaps
-    )
-    # A night that was cut short can leave a new series there that was never published.
-    known = both.join(rounded.select(LEVEL_KEY[1:]).unique(), LEVEL_KEY[1:], "semi")
-    if (odd := known.filter(~agree)).height:
-        cause = f"disagrees with levels.parquet on {odd['date'].min()!s}"
+    if days:
+        cause = f"disagrees with levels.parquet on {days[0]}"
         fix = "Restore the one that was changed: `dividx verify` says which."
         raise bad_input(str(published.path / "levels.csv"), cause, fix)
     return exact.join(rounded, LEVEL_KEY, "semi", maintain_order="left")

@@ -1,6 +1,7 @@
 """A stock that is deleted after the announcement leaves, and all others keep their index shares."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -21,14 +22,17 @@ def with_deletions(frame: pl.DataFrame, deleted: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(deleted_on=first).drop("also_deleted_on")
 
 
+def reason_for(deleted_on: date) -> str:
+    return f"selected, then deleted on {deleted_on} and not replaced"
+
+
 def unselected(record: Record, gone: Flags) -> Record:
     """Once index shares are priced, nothing takes the place of a stock that is deleted."""
     if not (gone & record.selected).any():
         return record
     deleted_on = record.measures.frame["deleted_on"]
     verdict = {
-        row: f"selected, then deleted on {deleted_on[row]} and not replaced"
-        for row in np.flatnonzero(gone & record.selected).tolist()
+        row: reason_for(deleted_on[row]) for row in np.flatnonzero(gone & record.selected).tolist()
     }
     return replace(record, selected=record.selected & ~gone, verdict=record.verdict | verdict)
 

@@ -9,7 +9,8 @@ from typer.testing import CliRunner
 
 from dividx_cli.cli.app import app
 from dividx_cli.files.layouts.catalogue import FOLDER
-from dividx_cli.resources import CONFIGS
+
+CHECKOUT = Path(__file__).parents[2]
 
 COUNTS = "Day;Code;Out (000);A-B;A;B\n14.03.2025;2330;1.250,5;7;9;5\n"
 DAY = ["--map", "date=Day"]
@@ -178,7 +179,7 @@ def test_map_applies_to_the_holdings_and_not_to_the_pro_forma(desk):
 
 
 def test_among_several_files_each_takes_the_flags_that_fit_it(desk):
-    templates = CONFIGS.parent / "sample_data" / "templates"
+    templates = CHECKOUT / "sample_data" / "templates"
     renamed = (templates / "snapshot.csv").read_text().replace(",price,", ",Kurs,", 1)
     current = (templates / "current.csv").read_text().replace("security_id", "Wert")
 
@@ -203,7 +204,7 @@ def test_map_with_no_file_to_apply_to_is_refused():
 
 
 def test_the_docs_show_the_two_files_that_add_a_vendor():
-    docs = (CONFIGS.parent / "docs" / "layouts.md").read_text(encoding="utf-8")
+    docs = (CHECKOUT / "docs" / "layouts.md").read_text(encoding="utf-8")
     assert (FOLDER / "polygon-dividends.yaml").read_text() in docs
     assert Path(__file__).with_name("test_polygon.py").read_text() in docs
 

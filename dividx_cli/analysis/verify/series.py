@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from dividx_cli.analysis.verify.days import DIGITS, Days
+from dividx_cli.analysis.verify.days import Days
 from dividx_cli.analysis.verify.review import (
     Check,
     Verification,
@@ -18,8 +18,7 @@ from dividx_cli.analysis.verify.review import (
     verify,
 )
 from dividx_cli.errors import InputError, some
-from dividx_cli.levels.series import LEVEL_KEY
-from dividx_cli.output.levels_folder import RECAPPINGS
+from dividx_cli.output.levels_folder import RECAPPINGS, days_apart
 from dividx_cli.output.manifest import INVENTED
 from dividx_cli.output.review_folder import STATE
 from dividx_cli.publication.checkpoints import (
@@ -92,12 +91,9 @@ class _Folder:
     def same_levels(self) -> Iterator[str]:
         with reading(path := self._path / "levels.parquet"):
             exact = pl.read_parquet(io.BytesIO(path.read_bytes()))
-            both = self._published.levels.join(exact, LEVEL_KEY, "full", coalesce=True)
-        same = (
-            pl.col(n).is_close(pl.col(f"{n}_right"), rel_tol=DIGITS) for n in ("level", "divisor")
-        )
-        if (odd := both.filter(~pl.all_horizontal(same).fill_null(False))).height:
-            yield f"levels.csv and levels.parquet differ on {some(odd['date'].unique().sort())}"
+            days = days_apart(self._published.levels, exact)
+        if days:
+            yield f"levels.csv and levels.parquet differ on {some(days)}"
 
     def sound_reviews(self) -> Iterator[str]:
         for name in (*self._reviews, *self._recappings):

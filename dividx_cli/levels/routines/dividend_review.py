@@ -9,7 +9,7 @@ import numpy as np
 from dividx_cli.arrays import Flags, Floats, Ints, day_number, floats, ints, latest, pick, to_date
 from dividx_cli.definition.maintenance import DividendReview
 from dividx_cli.levels.changes import Removal
-from dividx_cli.levels.removals import is_leaving
+from dividx_cli.levels.removals import is_kept, is_leaving
 from dividx_cli.levels.routines.lists import SelectionLists
 from dividx_cli.levels.routines.reviews import in_force
 from dividx_cli.levels.run import Run
@@ -109,14 +109,7 @@ class DividendReviews:
     def _review(self, run: Run, rule: DividendReview, effective: date) -> None:
         for sid, reason in self._failing(run, rule):
             security_id = run.store.securities.ids[sid]
-            kept = [
-                d
-                for d in run.overrides.in_force("keep", run.day)
-                if d["security_id"] == security_id
-            ]
-            if kept:
-                run.notes.used(kept[0])
-            elif not is_leaving(run, sid):
+            if not is_kept(run, sid) and not is_leaving(run, sid):
                 run.propose(effective, Removal(sid, "dividend_review", reason, decided_on=run.day))
                 if effective > run.period.first:
                     run.notes.warn(

@@ -11,6 +11,7 @@ from dividx_cli.definition.maintenance import RiskReview, SelectionList
 from dividx_cli.errors import some
 from dividx_cli.levels.changes import Removal
 from dividx_cli.levels.memory import Ranking
+from dividx_cli.levels.removals import is_kept
 from dividx_cli.levels.routines.reviews import Reviews, holdings_of
 from dividx_cli.levels.run import Run
 from dividx_cli.notes import Notes
@@ -70,14 +71,8 @@ class SelectionLists:
         at_risk = ranking.ids.filter(ranking.measures(run.timetable.definition).truths(rule.flag))
         flagged = np.intersect1d(run.store.securities.sids(at_risk), run.members)
         ids, effective = run.store.securities.ids, run.calendar.shift(run.day, 1)
-        kept = {
-            decision["security_id"]: decision
-            for decision in run.overrides.in_force("keep", run.day)
-        }
         for sid in flagged.tolist() if rule.remove else ():
-            if ids[sid] in kept:
-                run.notes.used(kept[ids[sid]])
-            else:
+            if not is_kept(run, sid):
                 run.propose(effective, Removal(sid, "risk_review", rule.flag))
         if len(flagged) and run.day >= run.period.first:
             outcome = (
