@@ -91,9 +91,8 @@ class Desk:
             for count, definition in enumerate(definitions):
                 progress(f"Reviewing {definition.id}", count / len(definitions))
                 try:
-                    writing[definition.id] = writer.submit(
-                        self._write, self.rebalance(definition, kind), out
-                    )
+                    review = self.rebalance(definition, kind)
+                    writing[definition.id] = writer.submit(self._write, review, out)
                 except DividxError as error:
                     failures[definition.id] = error
             for index, folder in writing.items():

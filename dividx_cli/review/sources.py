@@ -23,7 +23,7 @@ from dividx_cli.review.occasion import Occasion
 from dividx_cli.selection.universe import candidates
 from dividx_cli.snapshot import year_end
 from dividx_cli.snapshot.from_file import snapshot_from_file
-from dividx_cli.snapshot.from_store import Draft
+from dividx_cli.snapshot.from_store import SnapshotDraft
 from dividx_cli.snapshot.groups import worth_measuring_ahead
 from dividx_cli.snapshot.inputs import load_tables
 from dividx_cli.snapshot.table import SNAPSHOT, Snapshot
@@ -75,7 +75,7 @@ class StoreSource:
         with problems.gather():
             load_tables(store, needs, days.asof, notes)
         with problems.gather():
-            draft = Draft(store, rules, days, needs)
+            draft = SnapshotDraft(store, rules, days, needs)
             snapshot = draft.measured(_candidates(draft, occasion, holdings), holdings, notes)
         problems.raise_if_any()
         if not needs.whole_universe or needs.columns.isdisjoint(year_end.SCHEMA):
@@ -91,7 +91,7 @@ class StoreSource:
         """Make a coming review's `snapshot` quick, which is also what reports any fault."""
         needs = needs_of(occasion.rules, occasion.dates.kind, holdings["security_id"])
         if worth_measuring_ahead(needs):
-            draft = Draft(self.store, occasion.rules, occasion.days, needs)
+            draft = SnapshotDraft(self.store, occasion.rules, occasion.days, needs)
             with suppress(InputError):
                 draft.measure_ahead(_candidates(draft, occasion, holdings))
 
@@ -171,7 +171,7 @@ class FileSource:
         return {file.name: sha256_of(file) for file in self._files}
 
 
-def _candidates(draft: Draft, occasion: Occasion, holdings: pl.DataFrame) -> Flags:
+def _candidates(draft: SnapshotDraft, occasion: Occasion, holdings: pl.DataFrame) -> Flags:
     if draft.needs.whole_universe:
         return candidates_among(draft.attributes, occasion, holdings)
     return np.zeros(draft.attributes.height, bool)

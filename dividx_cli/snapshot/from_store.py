@@ -30,7 +30,7 @@ from dividx_cli.store.store import Store
 
 
 @dataclass(frozen=True)
-class Draft:
+class SnapshotDraft:
     """A snapshot before it has its measures."""
 
     store: Store

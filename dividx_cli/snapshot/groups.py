@@ -1,4 +1,4 @@
-"""The three groups of measures: from prices, from dividends and from financial statements."""
+"""The groups of measures: from prices, from dividends and from financial statements."""
 
 from datetime import timedelta
 

@@ -44,10 +44,8 @@ class Group:
 
     def prepare(self, scope: Scope) -> None:
         """Measure a scope for those that lie within it. A fault is left for them to report."""
-        everyone = np.arange(len(scope.store.securities.ids))
-        scope = replace(
-            scope, sids=everyone if _worth_sharing(scope) else scope.sids, notes=Notes()
-        )
+        sids = np.arange(len(scope.store.securities.ids)) if _worth_sharing(scope) else scope.sids
+        scope = replace(scope, sids=sids, notes=Notes())
         shelf, columns = self._shelf(scope), None
         with shelf.lock:
             if not _inherits(scope) and not shelf.covering(scope):

@@ -90,9 +90,8 @@ class Prices:
 
     def read_ahead(self, first: date, last: date, sids: Ints, volume: bool = False) -> None:
         """Start on a `panel` that will be asked for. It is that call which reports any fault."""
-        asked = self._extent(
-            first, last, self._everyone if self._share and volume else sids, volume
-        )
+        sids = self._everyone if self._share and volume else sids
+        asked = self._extent(first, last, sids, volume)
         begun = any(extent.covers(asked) for extent, _ in tuple(self._ahead))
         if not begun and not self._is_planned(asked) and (self.has_volume or not volume):
             self._ahead.append((asked, self._reader.submit(self._panel, asked)))
