@@ -1,6 +1,7 @@
 """Where a store keeps each table."""
 
 from contextlib import suppress
+from glob import escape
 from pathlib import Path
 
 from dividx_cli.errors import InputError, bad_input
@@ -13,6 +14,9 @@ def table_files(root: Path, name: str) -> list[Path]:
         root / f"{name}{suffix}" for suffix in SUFFIXES if (root / f"{name}{suffix}").is_file()
     ]
     parts = parts_in(root / name)
+    if not places and not parts:  # some programs save as actions.CSV
+        others = (file for file in sorted(root.glob(f"{escape(name)}.*")) if file.is_file())
+        places = [file for file in others if file.name.removeprefix(name).lower() in SUFFIXES]
     if len(places) + bool(parts) > 1:
         found = [place.name for place in places] + [f"{name}/"] * bool(parts)
         raise bad_input(
@@ -28,7 +32,9 @@ def table_names(root: Path) -> list[str]:
         if entry.name.startswith((".", "_", "~")):
             continue
         name, dot, suffix = entry.name.partition(".")
-        if (entry.is_file() and dot + suffix in SUFFIXES) or (not dot and _has_parts(entry)):
+        if (entry.is_file() and dot + suffix.lower() in SUFFIXES) or (
+            not dot and _has_parts(entry)
+        ):
             names.add(name)
     return sorted(names)
 

@@ -35,6 +35,13 @@ def test_a_bad_table_is_refused_each_time_it_is_asked_for(root):
             store.dated("shares")
 
 
+def test_a_suffix_in_capitals_counts_unless_the_table_has_another_file(root):
+    (root / "actions.CSV").write_text("security_id,ex_date,type,a,b\nASH,2025-01-02,split,1,2")
+    assert Store(root).table("actions")["security_id"].to_list() == ["ASH"]
+    (root / "actions.csv.gz").touch()
+    assert Store(root).files("actions") == [root / "actions.csv.gz"]
+
+
 def test_a_security_is_deleted_from_its_first_deletion_on(root):
     (root / "actions.csv").write_text(
         "security_id,ex_date,type\n"
