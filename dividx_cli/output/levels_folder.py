@@ -66,10 +66,8 @@ def series_files(
 
 def days_apart(rounded: pl.DataFrame, exact: pl.DataFrame) -> list[date]:
     """Those on which the rows of `levels.csv` are not the rounded ones of `levels.parquet`."""
-    both, slack = (
-        rounded.join(exact, LEVEL_KEY, "full", coalesce=True),
-        10.0 ** (1 - SIGNIFICANT_DIGITS),
-    )
+    both = rounded.join(exact, LEVEL_KEY, "full", coalesce=True)
+    slack = 10.0 ** (1 - SIGNIFICANT_DIGITS)
     same = (pl.col(n).is_close(pl.col(f"{n}_right"), rel_tol=slack) for n in ("level", "divisor"))
     return sorted(set(both.filter(~pl.all_horizontal(same).fill_null(False))["date"]))
 

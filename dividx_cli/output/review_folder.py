@@ -16,10 +16,10 @@ STATE = "state.json"
 
 
 def review_tables(review: Review) -> Files:
-    return table_files(review.proforma, review.changes, review.selection)
+    return rendered(review.proforma, review.changes, review.selection)
 
 
-def table_files(proforma: pl.DataFrame, changes: pl.DataFrame, selection: pl.DataFrame) -> Files:
+def rendered(proforma: pl.DataFrame, changes: pl.DataFrame, selection: pl.DataFrame) -> Files:
     return {
         "proforma.csv": csv_bytes(proforma),
         "proforma.parquet": parquet_bytes(proforma),

@@ -12,7 +12,7 @@ from dividx_cli.arrays import dates, day_number, floats, ints, significant
 from dividx_cli.errors import bad_input, some
 from dividx_cli.levels.run import Run
 from dividx_cli.output.manifest import hashes, withdrawn_rows
-from dividx_cli.output.review_folder import table_files
+from dividx_cli.output.review_folder import rendered
 from dividx_cli.output.tables import Files, from_csv, json_bytes
 from dividx_cli.review.result import Review
 from dividx_cli.review.withdrawal import reason_for
@@ -56,7 +56,7 @@ def follow(issue: Issue, run: Run, review: Review) -> Issue:
     changes = from_csv(issue.files["changes.csv"]).filter(~leaves)
     drops = leavers.filter(change="keep").with_columns(change=pl.lit("drop"), reason=reason)
     changes = pl.concat([changes, drops.select(changes.columns)]).sort("security_id")
-    files = table_files(table, changes, selection)
+    files = rendered(table, changes, selection)
     manifest |= {"constituents": table.height, "outputs": hashes(files)}
     return Issue(files | {"manifest.json": json_bytes(manifest)}, table)
 

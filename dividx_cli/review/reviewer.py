@@ -58,12 +58,13 @@ class Reviewer:
         self, definition: Definition, kind: ReviewKind | None, helper: Executor
     ) -> None:
         """Have `helper` do what it can of `next_review`, which is also what reports any fault."""
+        if not isinstance(self.source, StoreSource):
+            return
         with suppress(DividxError):
             dates = self.timetable(definition).next_review(self.asof, kind)
             rules, asof = definition.rules(dates.close), min(self.asof, dates.close)
-            if isinstance(self.source, StoreSource):
-                members = as_holdings(self.source.members(rules, asof, Notes(), dates.announced))
-                helper.submit(self.source.measure_ahead, Occasion(rules, dates, asof), members)
+            members = as_holdings(self.source.members(rules, asof, Notes(), dates.announced))
+            helper.submit(self.source.measure_ahead, Occasion(rules, dates, asof), members)
 
     def review(self, definition: Definition, dates: ReviewDates) -> Review:
         rules = definition.rules(dates.close)

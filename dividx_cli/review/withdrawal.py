@@ -28,12 +28,9 @@ def reason_for(deleted_on: date) -> str:
 
 def unselected(record: Record, gone: Flags) -> Record:
     """Once index shares are priced, nothing takes the place of a stock that is deleted."""
-    if not (gone & record.selected).any():
+    if not (rows := np.flatnonzero(gone & record.selected).tolist()):
         return record
-    deleted_on = record.measures.frame["deleted_on"]
-    verdict = {
-        row: reason_for(deleted_on[row]) for row in np.flatnonzero(gone & record.selected).tolist()
-    }
+    verdict = {row: reason_for(record.measures.frame["deleted_on"][row]) for row in rows}
     return replace(record, selected=record.selected & ~gone, verdict=record.verdict | verdict)
 
 

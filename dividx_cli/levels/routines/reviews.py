@@ -60,7 +60,11 @@ class Reviews:
 
     @property
     def next_reconstitution(self) -> date:
-        return next((r.close for r in self.ahead if r.kind == "reconstitution"), date.max)
+        return self._coming.close if self._coming else date.max
+
+    @property
+    def _coming(self) -> ReviewDates | None:
+        return next((r for r in self.ahead if r.kind == "reconstitution"), None)
 
     def hold(self, run: Run, dates: ReviewDates, holdings: pl.DataFrame, *warnings: str) -> None:
         review = self.standing(run, self._review(run, dates, holdings))
@@ -108,7 +112,7 @@ class Reviews:
 
     def _measure_next(self, run: Run, last: Review) -> None:
         """The next reconstitution's universe is measured while the levels up to it are valued."""
-        dates = next((r for r in self.ahead if r.kind == "reconstitution"), None)
+        dates = self._coming
         if dates and dates.close <= run.period.last and worth_measuring_ahead(last.needs):
             occasion = Occasion(run.timetable.definition.rules(dates.close), dates, dates.close)
             source, members = StoreSource(run.store), as_holdings(last.proforma)
